@@ -1,0 +1,208 @@
+//! A case whose every name has been found and every number worked out.
+
+use crate::{Motion, Output, Time, short};
+use indexmap::IndexMap;
+use tenon_sdk::formula::Program;
+use tenon_sdk::prelude::*;
+
+/// The keys that lead to something in the case file.
+pub type Key = Vec<String>;
+
+/// A checked case. If the check found errors, it holds only the parts that were sound.
+#[derive(Default)]
+pub struct Case {
+    /// What it is.
+    pub title: String,
+    /// Its fields, by name.
+    pub fields: IndexMap<String, Field>,
+    /// How they are coupled.
+    pub coupling: Option<Coupling>,
+    /// The time to cover, unless it is steady.
+    pub time: Option<Time>,
+    /// What to write.
+    pub output: Output,
+    /// What to measure, by name, in the order of the file.
+    pub results: IndexMap<String, Measurement>,
+    /// The positions of the results, each after those that it is made from.
+    pub result_order: Vec<usize>,
+    /// What the results should be.
+    pub expectations: IndexMap<String, Expectation>,
+    /// All of it as plain data, with the defaults filled in.
+    pub resolved: serde_json::Value,
+}
+
+/// A component, as the case chooses it and as it declares itself.
+pub struct Method<K: ?Sized> {
+    /// Its name and parameters.
+    pub choice: Choice<K>,
+    /// Its quantities and abilities.
+    pub declaration: Declaration,
+}
+
+/// One mesh and what happens on it.
+pub struct Field {
+    /// The mesh, with its patches; empty if the solver needs none.
+    pub mesh: Mesh,
+    /// The physics.
+    pub solver: Option<Method<dyn FieldSolver>>,
+    /// What moves the mesh.
+    pub mover: Option<Method<dyn Mover>>,
+    /// How boundaries move.
+    pub motion: Boundaries<Motion>,
+}
+
+/// The scaled Jacobian, which every field has.
+pub const QUALITY: &str = "quality";
+/// The motion of the mesh, which every field has.
+pub const MESH_DISPLACEMENT: &str = "mesh_displacement";
+
+/// A solver's quantities, and then those of its mesh.
+pub fn quantities(solver: Option<&Declaration>) -> Vec<Quantity> {
+    let of_mesh = [
+        Quantity::scalar(QUALITY, "", "the scaled Jacobian").on(Location::Cells),
+        Quantity::vector(MESH_DISPLACEMENT, "m", "the motion of the mesh"),
+    ];
+    solver.iter().flat_map(|solver| solver.gives.clone()).chain(of_mesh).collect()
+}
+
+/// Cells or boundary faces of a field.
+#[derive(Clone)]
+pub struct Region {
+    /// The field's name.
+    pub field: String,
+    /// The cells or faces, in increasing order.
+    pub place: Place,
+}
+
+/// The coupling of fields.
+pub struct Coupling {
+    /// What drives them.
+    pub scheme: Method<dyn Coupler>,
+    /// One for each quantity that is sent.
+    pub exchanges: Vec<Exchange>,
+}
+
+/// One quantity's way from one field to another.
+pub struct Exchange {
+    /// Where it stands in the case.
+    pub key: Key,
+    /// What leaves.
+    pub sent: Quantity,
+    /// What arrives.
+    pub received: Quantity,
+    /// Where from.
+    pub from: Region,
+    /// Where to.
+    pub to: Region,
+    /// Whether the receiver is the field's mover, and not its solver.
+    pub drives_mesh: bool,
+    /// What carries it.
+    pub mapper: Choice<dyn Mapper>,
+}
+
+/// The variables that a formula on a field has before the components of its [`quantities`].
+pub const COORDINATES: [&str; 4] = ["x", "y", "z", "t"];
+
+/// How the values on a place become one number.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reduction {
+    /// The value at a point.
+    Probe(Point),
+    /// The mean.
+    Mean,
+    /// The integral.
+    Integral,
+    /// The root of the mean square.
+    Rms,
+    /// The least.
+    Min,
+    /// The greatest.
+    Max,
+}
+
+/// A property of a history.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Trend {
+    /// Half its range.
+    Amplitude,
+    /// The frequency of its dominant oscillation.
+    Frequency,
+    /// The growth rate of that oscillation.
+    GrowthRate,
+}
+
+/// How a result is found.
+pub enum Measurement {
+    /// From a formula on a field.
+    Field {
+        /// A formula of the [`COORDINATES`] and the field's quantities.
+        of: Program,
+        /// Where.
+        on: Region,
+        /// How it is reduced.
+        by: Reduction,
+    },
+    /// By asking a solver or, with no field, the coupler.
+    Value {
+        /// The number's name.
+        of: String,
+        /// The field's name.
+        on: Option<String>,
+    },
+    /// From the history of another result.
+    History {
+        /// That result's position.
+        of: usize,
+        /// The time from which it counts.
+        after: f64,
+        /// What is sought.
+        trend: Trend,
+    },
+    /// From a formula whose variables are all results, and then the time.
+    Formula(Program),
+}
+
+impl Measurement {
+    /// The positions of the results that it is made from, out of `count`.
+    pub fn needs(&self, count: usize) -> Vec<usize> {
+        match self {
+            Self::History { of, .. } => vec![*of],
+            Self::Formula(program) => (0..count).filter(|&result| program.uses(result)).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// What a result should be.
+pub struct Expectation {
+    /// A reference value, and the greatest absolute error.
+    pub near: Option<(f64, f64)>,
+    /// A lower bound.
+    pub above: Option<f64>,
+    /// An upper bound.
+    pub below: Option<f64>,
+    /// Whether the error was given relative to the value.
+    pub relative: bool,
+    /// Where the reference comes from.
+    pub source: String,
+}
+
+impl Expectation {
+    /// Whether a value meets it.
+    pub fn is_met(&self, found: f64) -> bool {
+        self.near.is_none_or(|(value, error)| (found - value).abs() <= error)
+            && self.above.is_none_or(|bound| found > bound)
+            && self.below.is_none_or(|bound| found < bound)
+    }
+
+    /// In a few characters, such as `1.2 ± 5 %`.
+    pub fn describe(&self) -> String {
+        let near = self.near.map(|(value, error)| match self.relative {
+            true => format!("{} ± {} %", short(value), short(100.0 * error / value.abs())),
+            false => format!("{} ± {}", short(value), short(error)),
+        });
+        let bounds = [(">", self.above), ("<", self.below)]
+            .map(|(sign, bound)| Some(format!("{sign} {}", short(bound?))));
+        [near].into_iter().chain(bounds).flatten().collect::<Vec<_>>().join(", ")
+    }
+}

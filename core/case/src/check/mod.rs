@@ -1,0 +1,367 @@
+//! The checks that need meshes and declarations. Each part that is sound is checked, whatever is
+//! wrong elsewhere, so that one run reports all that it can.
+
+mod coupling;
+mod fields;
+mod results;
+
+use crate::format::{CaseFile, Time};
+use crate::parameters::Parameters;
+use crate::resolve::{Path, Resolver};
+use crate::schema::{Form, Schema};
+use crate::tree::{Node, Span};
+use crate::{Case, Diagnostic, Document, Method, Region, Severity, overrides};
+use indexmap::IndexMap;
+use serde::de::DeserializeOwned;
+use serde_json::Value as Json;
+use tenon_sdk::formula::suggestion;
+use tenon_sdk::prelude::*;
+use tenon_sdk::{Description, Kind};
+
+/// The most time windows of a run, each of which keeps a row of the history in memory.
+pub const MOST_STEPS: f64 = 1e8;
+
+/// The components that a case can name.
+pub trait Catalogue {
+    /// All of them, without those that another hides.
+    fn descriptions(&self) -> Vec<&Description>;
+
+    /// Where they were looked for, and what could not be loaded there.
+    fn search_notes(&self) -> Vec<String>;
+
+    /// The one of this kind and name.
+    fn find(&self, kind: &str, name: &str) -> Option<&Description> {
+        self.descriptions().into_iter().find(|each| each.kind == kind && each.name == name)
+    }
+}
+
+/// The outcome of a check.
+pub struct Checked {
+    /// The case, which is whole only if no diagnostic is an error.
+    pub case: Case,
+    /// What locates later errors.
+    pub document: Document,
+    /// Errors and warnings, in the order of the text.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Reads the text of the file called `name`, and applies the `--set` arguments in `overrides`.
+pub fn check(name: &str, text: &str, overrides: &[String], catalogue: &dyn Catalogue) -> Checked {
+    let (mut document, mut diagnostics, mut case) = (Document::default(), Vec::new(), Case::default());
+    let text = text.trim_start_matches('\u{feff}');
+    let source = document.add(name, text);
+    match Node::parse(text, source, 0) {
+        Err(error) => diagnostics.push(document.malformed(error)),
+        Ok(root) if root.name.as_ref().is_some_and(|name| name != "Case") => {
+            diagnostics.push(document.at(
+                root.head(),
+                format!("expected `Case`, found {}", root.describe()),
+                "a case file is `Case(...)`",
+            ));
+        }
+        Ok(mut root) => {
+            diagnostics.extend(
+                overrides.iter().filter_map(|each| overrides::apply(&mut document, &mut root, each).err()),
+            );
+            document.root = Some(root.clone());
+            case = check_tree(&document, &root, catalogue, &mut diagnostics);
+        }
+    }
+    diagnostics.sort_by_key(|diagnostic| diagnostic.position.as_ref().map(|position| position.span));
+    Checked { case, document, diagnostics }
+}
+
+fn check_tree(
+    document: &Document,
+    root: &Node,
+    catalogue: &dyn Catalogue,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Case {
+    let parameters = &Parameters::read(document, root.child("parameters"), diagnostics);
+    let schema = tenon_sdk::schemars::schema_for!(CaseFile).to_value();
+    let Form::Struct(keys) = Schema::new(&schema).form() else { return Case::default() };
+    let mut resolver = Resolver::new(document, parameters, catalogue);
+    let resolved = resolver.keys(root, &keys).unwrap_or_else(|mistake| {
+        diagnostics.extend(mistake);
+        Json::Null
+    });
+    let mut checker = Checker { resolver, resolved, fields: IndexMap::new() };
+    let case = if checker.resolved.is_null() { Case::default() } else { checker.case() };
+    diagnostics.append(&mut checker.resolver.diagnostics);
+    case
+}
+
+/// A part of the case that may be left out, or be wrong.
+enum Part<T> {
+    Absent,
+    Spoiled,
+    Sound(T),
+}
+
+impl<T> Part<T> {
+    fn sound(&self) -> Option<&T> {
+        if let Self::Sound(part) = self { Some(part) } else { None }
+    }
+
+    /// The part if it is there, or nothing at all if it is wrong.
+    fn unless_spoiled(self) -> Option<Option<T>> {
+        match self {
+            Self::Absent => Some(None),
+            Self::Spoiled => None,
+            Self::Sound(part) => Some(Some(part)),
+        }
+    }
+}
+
+/// What is known of a field, even if it has mistakes.
+struct Draft {
+    mesh: Option<Mesh>,
+    solver: Part<(String, Declaration)>,
+    mover: Part<(String, Declaration)>,
+}
+
+struct Checker<'a> {
+    resolver: Resolver<'a>,
+    resolved: Json,
+    fields: IndexMap<String, Draft>,
+}
+
+fn owned(path: &[&str]) -> Path {
+    path.iter().map(|&key| key.into()).collect()
+}
+
+impl Checker<'_> {
+    fn json(&self, path: &[&str]) -> &Json {
+        if let ["results", name, key] = *path {
+            // As data, the keys of `Probe(on: ...)` lie one level down, under its name.
+            let contents =
+                self.resolved["results"][name].as_object().and_then(|choice| choice.values().next());
+            return contents.map_or(&Json::Null, |contents| &contents[key]);
+        }
+        path.iter().fold(&self.resolved, |json, key| match (json, key.parse::<usize>()) {
+            (Json::Array(_), Ok(index)) => &json[index],
+            _ => &json[key],
+        })
+    }
+
+    /// The keys of a map.
+    fn names(&self, path: &[&str]) -> Vec<String> {
+        self.json(path).as_object().into_iter().flat_map(|map| map.keys().cloned()).collect()
+    }
+
+    fn part<T: DeserializeOwned>(&mut self, path: &[&str]) -> Part<T> {
+        // Something is wrong within it, or around it.
+        if self.resolver.spoiled.iter().any(|spoiled| spoiled.iter().zip(path).all(|(a, b)| a == b)) {
+            return Part::Spoiled;
+        }
+        match self.json(path) {
+            Json::Null => Part::Absent,
+            json => T::deserialize(json).map_or_else(
+                |error| {
+                    self.report::<()>(path, error.to_string(), "see `tenon explain Case`");
+                    Part::Spoiled
+                },
+                Part::Sound,
+            ),
+        }
+    }
+
+    fn sound<T: DeserializeOwned>(&mut self, path: &[&str]) -> Option<T> {
+        self.part(path).unless_spoiled().flatten()
+    }
+
+    /// The name and declaration of a component, which are known even if its parameters are wrong.
+    fn declared<K: Kind + ?Sized>(&mut self, path: &[&str]) -> Part<(String, Declaration)> {
+        match self.json(path)["method"].as_str().and_then(|name| self.resolver.catalogue.find(K::NAME, name))
+        {
+            Some(found) => Part::Sound((found.name.clone(), found.declaration.clone())),
+            None if matches!(self.part::<Json>(path), Part::Absent) => Part::Absent,
+            None => Part::Spoiled,
+        }
+    }
+
+    /// A component that is absent or sound.
+    fn method<K: Kind + ?Sized>(&mut self, path: &[&str]) -> Option<Option<Method<K>>> {
+        let Some(choice) = self.part(path).unless_spoiled()? else { return Some(None) };
+        Some(Some(Method { choice, declaration: self.declared::<K>(path).sound()?.1.clone() }))
+    }
+
+    fn report_at<T>(
+        &mut self,
+        span: Span,
+        path: &[&str],
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Option<T> {
+        self.resolver.diagnostics.push(self.resolver.document.at(span, message, help));
+        self.resolver.spoiled.push(owned(path));
+        None
+    }
+
+    /// Blames the value at `path`.
+    fn report<T>(&mut self, path: &[&str], message: impl Into<String>, help: impl Into<String>) -> Option<T> {
+        self.report_at(self.resolver.document.find(path)?.head(), path, message, help)
+    }
+
+    /// Blames the last key of `path`.
+    fn report_key<T>(
+        &mut self,
+        path: &[&str],
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Option<T> {
+        let (key, map) = path.split_last()?;
+        let span =
+            self.resolver.document.find(map)?.entries().iter().find(|entry| entry.key == *key)?.key_span;
+        self.report_at(span, path, message, help)
+    }
+
+    fn accept<T>(&mut self, path: &[&str], result: Result<T>) -> Option<T> {
+        let explain = |error: Error| {
+            self.resolver.diagnostics.push(self.resolver.document.explain(&error.under(path)));
+            self.resolver.spoiled.push(owned(path));
+        };
+        result.map_err(explain).ok()
+    }
+
+    fn warn(&mut self, path: &[String], message: &str, help: &str) {
+        let warning = self.resolver.document.explain(&Error::input(message).help(help).under(path));
+        self.resolver.diagnostics.push(warning.with(Severity::Warning));
+    }
+
+    /// Refuses a component that lacks an ability, and names those that have it.
+    fn require<K: Kind + ?Sized>(&mut self, path: &[&str], ability: Ability, otherwise: &str) {
+        let Part::Sound((name, declaration)) = self.declared::<K>(path) else { return };
+        if !declaration.can(ability) {
+            let all = self.resolver.catalogue.descriptions();
+            let able = all.iter().filter(|each| each.kind == K::NAME && each.declaration.can(ability));
+            let able: Vec<&str> = able.map(|each| &*each.name).collect();
+            let others = if able.is_empty() {
+                String::new()
+            } else {
+                format!(", or use one that can: {}", able.join(", "))
+            };
+            self.report::<()>(
+                path,
+                format!("`{name}` cannot {}", ability.phrase()),
+                format!("{otherwise}{others}"),
+            );
+        }
+    }
+
+    /// The same for the ability that the presence or absence of `time` calls for.
+    fn require_pace<K: Kind + ?Sized>(&mut self, path: &[&str]) {
+        match self.part::<Time>(&["time"]) {
+            Part::Absent => self.require::<K>(path, Ability::Steady, "add `time: (end: ...)` to the case"),
+            Part::Sound(_) => self.require::<K>(path, Ability::Transient, "remove `time` from the case"),
+            Part::Spoiled => {}
+        }
+    }
+
+    /// The field of the place that is written at `path`.
+    fn field_of(&mut self, path: &[&str]) -> Option<String> {
+        let written: String = self.sound(path)?;
+        let name = written.split_once('/').map_or(&*written, |(field, _)| field);
+        match self.fields.contains_key(name) {
+            true => Some(name.into()),
+            false if self.fields.is_empty() => None,
+            false => self.report(
+                path,
+                format!("unknown field `{name}`"),
+                suggestion(name, &self.names(&["fields"])),
+            ),
+        }
+    }
+
+    /// The place that is written at `path`.
+    fn region(&mut self, path: &[&str]) -> Option<Region> {
+        let (field, written) = (self.field_of(path)?, self.sound::<String>(path)?);
+        let mesh = self.fields[&field].mesh.as_ref()?;
+        let place = match written.split_once('/') {
+            _ if mesh.cell_count() == 0 => {
+                return self.report(path, format!("`{field}` has no mesh"), "only `Value` can measure it");
+            }
+            None => mesh.cells(),
+            Some((_, boundary)) => match mesh.faces(boundary) {
+                Some(faces) => faces,
+                None => {
+                    return self
+                        .unknown_boundary(&field, boundary)
+                        .and_then(|(message, help)| self.report(path, message, help));
+                }
+            },
+        };
+        Some(Region { field, place })
+    }
+
+    /// What to say of a boundary that a field lacks, unless it is a patch whose own mistake is known.
+    fn unknown_boundary(&self, field: &str, name: &str) -> Option<(String, String)> {
+        let known = self.fields[field].mesh.as_ref()?.boundary_names();
+        let patches = ["fields", field, "patches"];
+        let excused = self.json(&patches).as_object().is_none_or(|patches| patches.contains_key(name));
+        (!known.contains(&name) && !excused)
+            .then(|| (format!("`{field}` has no boundary `{name}`"), suggestion(name, &known)))
+    }
+
+    fn case(&mut self) -> Case {
+        self.draft_fields();
+        let time = self.time();
+        let coupling = self.coupling();
+        let (results, result_order) = self.results();
+        let expectations = self.expectations();
+        // Without its time, a field would be built for the wrong kind of case.
+        let fields = if time.is_some() { self.finish_fields() } else { IndexMap::new() };
+        let (title, output) =
+            (self.sound(&["title"]).unwrap_or_default(), self.sound(&["output"]).unwrap_or_default());
+        Case {
+            title,
+            fields,
+            coupling,
+            time: time.flatten(),
+            output,
+            results,
+            result_order,
+            expectations,
+            resolved: self.resolved.take(),
+        }
+    }
+
+    fn time(&mut self) -> Option<Option<Time>> {
+        let Some(time) = self.part::<Time>(&["time"]).unless_spoiled()? else {
+            for path in std::mem::take(&mut self.resolver.timed) {
+                self.warn(
+                    &path,
+                    "`t` is 0 in a case without `time`",
+                    "add `time`, or take `t` out of the formula",
+                );
+            }
+            return Some(None);
+        };
+        match (time.step, self.fields.first()) {
+            (Some(step), _) if time.end / step > MOST_STEPS => {
+                let message = format!("the run would take {:.3e} steps", time.end / step);
+                self.report::<()>(
+                    &["time", "step"],
+                    message,
+                    format!("the most is {MOST_STEPS:e}: check `end` and `step`"),
+                );
+            }
+            (None, Some((name, first)))
+                if self.fields.len() == 1 && !matches!(first.solver, Part::Absent) =>
+            {
+                let name = name.clone();
+                self.require::<dyn FieldSolver>(
+                    &["fields", &name, "solver"],
+                    Ability::OwnStep,
+                    "add `step` to `time`",
+                );
+            }
+            (None, Some(_)) => {
+                let help = "add `step: ...`; only a single solver that chooses its own steps can do without";
+                self.report::<()>(&["time"], "missing key `step` in `time`", help);
+            }
+            _ => {}
+        }
+        Some(Some(time))
+    }
+}

@@ -1,0 +1,197 @@
+//! Results and expectations.
+
+use super::{Checker, Part};
+use crate::format::{After, ExpectationSpec, ResultSpec, Time};
+use crate::parameters::dependency_order;
+use crate::{COORDINATES, Expectation, Measurement, Reduction, Trend, quantities, short};
+use indexmap::IndexMap;
+use tenon_sdk::formula::{Program, suggestion};
+use tenon_sdk::prelude::*;
+
+impl Checker<'_> {
+    /// The results and the order to work them out in. One with a mistake stands as an unknown number.
+    pub(super) fn results(&mut self) -> (IndexMap<String, Measurement>, Vec<usize>) {
+        let names = self.names(&["results"]);
+        let unknown = || Measurement::Formula(Program::number(f64::NAN));
+        let results: IndexMap<_, _> = names
+            .iter()
+            .map(|name| (name.clone(), self.result(name, &names).unwrap_or_else(unknown)))
+            .collect();
+        let needs: Vec<Vec<usize>> = results.values().map(|result| result.needs(names.len())).collect();
+        let (order, cycle) = dependency_order(&needs);
+        if let Some(cycle) = cycle {
+            let chain: Vec<&str> = cycle.iter().map(|&index| &*names[index]).collect();
+            self.report::<()>(
+                &["results", chain[0]],
+                format!("the results form a cycle: {}", chain.join(" -> ")),
+                "measure one of them on a field",
+            );
+        }
+        let mut at_end_only = vec![false; names.len()];
+        for &index in &order {
+            let (is_history, from_end) = (
+                matches!(results[index], Measurement::History { .. }),
+                needs[index].iter().any(|&need| at_end_only[need]),
+            );
+            if is_history && from_end {
+                let help = "name a result that is recorded at every step";
+                self.report::<()>(
+                    &["results", &names[index], "of"],
+                    "that result is worked out only at the end, so it has no history",
+                    help,
+                );
+            }
+            at_end_only[index] = is_history || from_end;
+        }
+        (results, order)
+    }
+
+    fn result(&mut self, name: &str, all: &[String]) -> Option<Measurement> {
+        let path = ["results", name];
+        match self.sound(&path)? {
+            ResultSpec::Probe { at, .. } => {
+                let point = std::array::from_fn(|axis| at.get(axis).copied().unwrap_or(0.0));
+                let measurement = self.on_field(name, Reduction::Probe(point))?;
+                let Measurement::Field { on, .. } = &measurement else { return None };
+                let dimension = self.fields[&on.field].mesh.as_ref()?.dimension();
+                if at.len() < dimension {
+                    let message = format!(
+                        "the point has {} coordinates, but the mesh has {dimension} dimensions",
+                        at.len()
+                    );
+                    return self.report(
+                        &["results", name, "at"],
+                        message,
+                        format!("give {dimension} coordinates"),
+                    );
+                }
+                Some(measurement)
+            }
+            ResultSpec::Mean(_) => self.on_field(name, Reduction::Mean),
+            ResultSpec::Integral(_) => self.on_field(name, Reduction::Integral),
+            ResultSpec::Rms(_) => self.on_field(name, Reduction::Rms),
+            ResultSpec::Min(_) => self.on_field(name, Reduction::Min),
+            ResultSpec::Max(_) => self.on_field(name, Reduction::Max),
+            ResultSpec::Value { of, on } => self.value(name, of, on),
+            ResultSpec::Amplitude(history) => self.history(name, history, Trend::Amplitude, all),
+            ResultSpec::Frequency(history) => self.history(name, history, Trend::Frequency, all),
+            ResultSpec::GrowthRate(history) => self.history(name, history, Trend::GrowthRate, all),
+            ResultSpec::Formula(_) => self
+                .compile(&["results", name, "0"], &[all, &["t".into()]].concat())
+                .map(Measurement::Formula),
+        }
+    }
+
+    fn compile(&mut self, path: &[&str], variables: &[String]) -> Option<Program> {
+        let document = self.resolver.document;
+        let compiled = self.resolver.parameters.formula(document, document.find(path)?, variables);
+        compiled.map_err(|mistake| self.resolver.diagnostics.extend(mistake)).ok()
+    }
+
+    fn on_field(&mut self, name: &str, by: Reduction) -> Option<Measurement> {
+        let path = ["results", name, "on"];
+        let (on, field) = (self.region(&path), self.field_of(&path)?);
+        let solver = &self.fields[&field].solver;
+        let offered =
+            (!matches!(solver, Part::Spoiled)).then(|| quantities(solver.sound().map(|each| &each.1)))?;
+        let variables: Vec<String> = COORDINATES
+            .map(String::from)
+            .into_iter()
+            .chain(offered.iter().flat_map(Quantity::variables))
+            .collect();
+        Some(Measurement::Field { of: self.compile(&["results", name, "of"], &variables)?, on: on?, by })
+    }
+
+    fn value(&mut self, name: &str, of: String, on: String) -> Option<Measurement> {
+        let (field, giver) = match &*on {
+            "coupling" => (None, self.declared::<dyn Coupler>(&["coupling", "scheme"])),
+            _ => {
+                let field = self.field_of(&["results", name, "on"])?;
+                (
+                    Some(on.clone()),
+                    if field == on {
+                        self.declared::<dyn FieldSolver>(&["fields", &field, "solver"])
+                    } else {
+                        Part::Absent
+                    },
+                )
+            }
+        };
+        let Some((method, declaration)) = giver.unless_spoiled()? else {
+            let help = "name a field that has a solver, or \"coupling\" in a case that has one";
+            return self.report(&["results", name, "on"], format!("`{on}` gives no values"), help);
+        };
+        let offered: Vec<&str> = declaration.values.iter().map(|value| &*value.name).collect();
+        if !offered.contains(&&*of) {
+            return self.report(
+                &["results", name, "of"],
+                format!("`{method}` gives no value `{of}`"),
+                suggestion(&of, &offered),
+            );
+        }
+        Some(Measurement::Value { of, on: field })
+    }
+
+    fn history(
+        &mut self,
+        name: &str,
+        After { of, after }: After,
+        trend: Trend,
+        all: &[String],
+    ) -> Option<Measurement> {
+        let Some(position) = all.iter().position(|each| *each == of) else {
+            return self.report(
+                &["results", name, "of"],
+                format!("unknown result `{of}`"),
+                suggestion(&of, all),
+            );
+        };
+        match self.part::<Time>(&["time"]).unless_spoiled()? {
+            None => {
+                return self.report(
+                    &["results", name],
+                    "a steady case has no history",
+                    "add `time`, or remove this result",
+                );
+            }
+            Some(time) if after >= time.end => {
+                let message = format!(
+                    "`{name}` counts from t = {}, but the run ends at {}",
+                    short(after),
+                    short(time.end)
+                );
+                self.warn(&super::owned(&["results", name, "after"]), &message, "it will be null");
+            }
+            Some(_) => {}
+        }
+        Some(Measurement::History { of: position, after, trend })
+    }
+
+    pub(super) fn expectations(&mut self) -> IndexMap<String, Expectation> {
+        self.names(&["expect"])
+            .into_iter()
+            .filter_map(|name| self.expectation(&name).map(|found| (name, found)))
+            .collect()
+    }
+
+    fn expectation(&mut self, name: &str) -> Option<Expectation> {
+        let (path, results) = (["expect", name], self.names(&["results"]));
+        if self.json(&["results"]).is_object() && !results.iter().any(|result| result == name) {
+            return self.report_key(&path, format!("unknown result `{name}`"), suggestion(name, &results));
+        }
+        let ExpectationSpec { value, tolerance, within, above, below, source } = self.sound(&path)?;
+        let near = match (value, tolerance, within) {
+            (Some(0.0), Some(_), None) => {
+                return self.report(&path, "a tolerance relative to 0 allows no error", "use `within`");
+            }
+            (Some(value), Some(tolerance), None) => Some((value, tolerance * value.abs())),
+            (Some(value), None, Some(within)) => Some((value, within)),
+            (None, None, None) if above.or(below).is_some() => None,
+            _ => {
+                let help = "give `value` with either `tolerance` or `within`; or give `above` or `below`";
+                return self.report(&path, format!("it is not clear what `{name}` should be"), help);
+            }
+        };
+        Some(Expectation { near, above, below, relative: tolerance.is_some(), source })
+    }
+}

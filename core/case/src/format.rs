@@ -1,0 +1,215 @@
+//! The keys of a case file. Their schema checks a case exactly as a component's checks its parameters.
+
+use crate::meshes::MeshSpec;
+use indexmap::IndexMap;
+use tenon_sdk::prelude::*;
+
+/// A problem to solve: fields on meshes, how they are coupled, and what to measure.
+#[parameters]
+pub struct CaseFile {
+    /// What the case is.
+    #[key(default)]
+    pub title: String,
+    /// Named numbers and formulas, in any order, which `--set` can change.
+    #[key(default)]
+    pub parameters: IndexMap<String, f64>,
+    /// The fields, by name.
+    pub fields: IndexMap<String, FieldSpec>,
+    /// How fields act on each other.
+    pub coupling: Option<CouplingSpec>,
+    /// The time to cover. Without it the case is steady.
+    pub time: Option<Time>,
+    /// What is written.
+    pub output: Option<Output>,
+    /// What to measure, by name.
+    #[key(default)]
+    pub results: IndexMap<String, ResultSpec>,
+    /// What results should be, which `tenon verify` checks.
+    #[key(default)]
+    pub expect: IndexMap<String, ExpectationSpec>,
+}
+
+/// One mesh and what happens on it.
+#[parameters]
+pub struct FieldSpec {
+    /// The mesh.
+    pub mesh: Option<MeshSpec>,
+    /// Named parts of boundaries.
+    #[key(default)]
+    pub patches: IndexMap<String, Patch>,
+    /// The physics.
+    pub solver: Option<Choice<dyn FieldSolver>>,
+    /// What moves the inside of the mesh when its boundary moves.
+    pub mover: Option<Choice<dyn Mover>>,
+    /// How boundaries move. Those not named stay fixed, unless they receive a displacement.
+    #[key(default)]
+    pub motion: Boundaries<Motion>,
+}
+
+/// A part of a boundary.
+#[parameters]
+pub struct Patch {
+    /// The boundary, an earlier patch, or "all".
+    pub within: String,
+    /// The faces at whose centres this is not zero.
+    pub select: Formula<Space>,
+}
+
+/// The motion of a boundary.
+#[parameters]
+pub enum Motion {
+    /// A displacement, with one formula for each dimension.
+    Prescribed(Vec<Formula>),
+    /// Nodes move freely within the boundary's plane.
+    Slide,
+    /// Nodes stay.
+    Fixed,
+}
+
+/// The coupling of fields.
+#[parameters]
+pub struct CouplingSpec {
+    /// What drives the fields.
+    pub scheme: Choice<dyn Coupler>,
+    /// What passes between them. Fields run in the order in which they first send.
+    pub exchanges: Vec<ExchangeSpec>,
+}
+
+/// One name, or a list of them.
+#[parameters]
+#[serde(untagged)]
+pub enum Names {
+    One(String),
+    Many(Vec<String>),
+}
+
+impl Names {
+    pub fn list(&self) -> &[String] {
+        match self {
+            Self::One(name) => std::slice::from_ref(name),
+            Self::Many(names) => names,
+        }
+    }
+}
+
+/// Quantities that go from one place to another.
+#[parameters]
+pub struct ExchangeSpec {
+    /// The sender's name for them.
+    pub send: Names,
+    /// The receiver's name for them, if it differs.
+    #[serde(rename = "as")]
+    pub arriving: Option<Names>,
+    /// "field" or "field/boundary".
+    pub from: String,
+    /// "field" or "field/boundary".
+    pub to: String,
+    /// What carries them between the meshes.
+    pub mapper: Option<Choice<dyn Mapper>>,
+}
+
+/// A stretch of time from 0.
+#[parameters]
+#[derive(Copy)]
+pub struct Time {
+    /// When it ends.
+    #[key(unit = "s", above = 0)]
+    pub end: f64,
+    /// The coupling window. It may be left out for one solver that chooses its own steps.
+    #[key(unit = "s", above = 0)]
+    pub step: Option<f64>,
+}
+
+/// What a run writes.
+#[parameters]
+#[derive(Copy)]
+pub struct Output {
+    /// The number of VTU frames, evenly spaced from the start to the end. One is the end alone.
+    #[key(default = Output::default().snapshots, least = 0, most = 100000)]
+    pub snapshots: usize,
+}
+
+impl Default for Output {
+    fn default() -> Self {
+        Self { snapshots: 51 }
+    }
+}
+
+/// A formula of a field's quantities, over a place.
+#[parameters]
+pub struct Over {
+    /// A formula, which also has x, y, z, t and the field's quantities.
+    pub of: String,
+    /// "field" or "field/boundary".
+    pub on: String,
+}
+
+/// The history of another result.
+#[parameters]
+pub struct After {
+    /// That result's name.
+    pub of: String,
+    /// The time from which it counts.
+    #[key(default, unit = "s", least = 0)]
+    pub after: f64,
+}
+
+/// Something to measure.
+#[parameters]
+pub enum ResultSpec {
+    /// The value at a point of the mesh as it stands.
+    Probe {
+        /// A formula, which also has x, y, z, t and the field's quantities.
+        of: String,
+        /// "field" or "field/boundary".
+        on: String,
+        /// The point, with one coordinate for each dimension.
+        #[key(unit = "m", fewest = 1, longest = 3)]
+        at: Vec<f64>,
+    },
+    /// The mean over a place.
+    Mean(Over),
+    /// The integral over a place.
+    Integral(Over),
+    /// The root of the mean square over a place.
+    Rms(Over),
+    /// The least value on a place.
+    Min(Over),
+    /// The greatest value on a place.
+    Max(Over),
+    /// One number that a solver or the coupling gives.
+    Value {
+        /// Its name.
+        of: String,
+        /// A field, or "coupling".
+        on: String,
+    },
+    /// Half the range from peak to peak.
+    Amplitude(After),
+    /// Cycles per unit time of the dominant oscillation.
+    Frequency(After),
+    /// The σ in exp(σt) of the dominant oscillation.
+    GrowthRate(After),
+    /// A formula of parameters and other results.
+    Formula(String),
+}
+
+/// What a result should be: `value` with `tolerance` or `within`; or `above`, `below` or both.
+#[parameters]
+pub struct ExpectationSpec {
+    /// The reference value.
+    pub value: Option<f64>,
+    /// The greatest error, relative to the value.
+    #[key(least = 0)]
+    pub tolerance: Option<f64>,
+    /// The greatest absolute error.
+    #[key(least = 0)]
+    pub within: Option<f64>,
+    /// A lower bound.
+    pub above: Option<f64>,
+    /// An upper bound.
+    pub below: Option<f64>,
+    /// Where the reference comes from.
+    #[key(default)]
+    pub source: String,
+}

@@ -1,0 +1,73 @@
+//! The command line.
+
+use clap::{Args, Parser, Subcommand};
+use std::path::PathBuf;
+
+/// A multiphysics framework in which every method is a plugin.
+#[derive(Parser)]
+#[command(name = "tenon", version)]
+#[command(after_help = "Exit status: 0 done, 1 an expectation missed, 2 bad input, 3 the solve failed.")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Look for plugins in this folder first
+    #[arg(long, global = true, value_name = "DIR")]
+    pub plugins: Vec<PathBuf>,
+    /// Print one JSON object on standard output
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Show no progress
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Solve a case, and write its results
+    Run {
+        /// The case file
+        case: PathBuf,
+        /// The folder for the results [default: out/<case>]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        #[command(flatten)]
+        solving: Solving,
+    },
+    /// Do everything short of solving, and report all errors
+    Check {
+        /// The case file
+        case: PathBuf,
+        #[command(flatten)]
+        solving: Solving,
+    },
+    /// Run cases against their expectations, and print a table
+    Verify {
+        /// Case files, or folders to search for them
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        #[command(flatten)]
+        solving: Solving,
+    },
+    /// List the components that are loaded, and their libraries
+    Plugins,
+    /// Describe a component, or a part of the case format such as Case, Block or Probe
+    Explain {
+        /// Its name in a case file
+        name: String,
+    },
+    /// List the shipped cases, or copy one into this folder
+    New {
+        /// The case to copy
+        example: Option<String>,
+    },
+}
+
+#[derive(Args)]
+pub struct Solving {
+    /// Change a parameter, or the value at a path such as time.end
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}

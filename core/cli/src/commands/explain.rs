@@ -1,0 +1,160 @@
+//! `tenon explain`, from the same schemas that check a case.
+
+use super::{Ending, Session};
+use crate::console::table;
+use serde_json::{Value, json};
+use tenon_case::schema::{Form, Schema, Variant};
+use tenon_case::{CaseFile, Catalogue, Diagnostic, short};
+use tenon_report::Status;
+use tenon_sdk::formula::suggestion;
+use tenon_sdk::{Description, Quantity};
+
+/// A schema may refer to itself.
+const DEEPEST: usize = 6;
+
+pub fn explain(session: &Session, name: &str) -> Result<Ending, Diagnostic> {
+    let all = session.registry.descriptions();
+    let components: Vec<&Description> = all.iter().copied().filter(|each| each.name == name).collect();
+    if !components.is_empty() {
+        let text = components.iter().map(|each| component(each)).collect::<Vec<_>>().join("\n");
+        return Ok(Ending {
+            status: Status::Ok,
+            text,
+            json: json!({ "status": Status::Ok, "components": components }),
+        });
+    }
+    let format = tenon_sdk::schemars::schema_for!(CaseFile).to_value();
+    let schema = Schema::new(&format);
+    let mut words = vec![Variant { name: "Case", about: schema.text("description"), contents: Some(schema) }];
+    collect_variants(schema, 0, &mut words);
+    let Some(word) = words.iter().find(|word| word.name == name) else {
+        let names: Vec<&str> =
+            all.iter().map(|each| &*each.name).chain(words.iter().map(|word| word.name)).collect();
+        let unknown = Diagnostic::input(format!("nothing is called `{name}`"), suggestion(name, &names));
+        return Err(Diagnostic { notes: session.registry.search_notes(), ..unknown });
+    };
+    let mut text = format!("{name} (part of the case format)\n\n{}\n\n", word.about);
+    word.contents.into_iter().for_each(|contents| describe(contents, 1, &mut text));
+    Ok(Ending {
+        status: Status::Ok,
+        json: json!({ "status": Status::Ok, "name": name, "text": text, "schema": format }),
+        text,
+    })
+}
+
+fn collect_variants<'a>(schema: Schema<'a>, depth: usize, found: &mut Vec<Variant<'a>>) {
+    match schema.form() {
+        _ if depth > DEEPEST => {}
+        Form::Struct(keys) => keys.iter().for_each(|key| collect_variants(key.schema, depth + 1, found)),
+        Form::List(inner) | Form::Map { values: inner, .. } => collect_variants(inner, depth + 1, found),
+        Form::Choice(variants) => found.extend(variants),
+        _ => {}
+    }
+}
+
+fn component(Description { kind, name, version, schema, declaration, .. }: &Description) -> String {
+    let schema = Schema::new(schema);
+    let mut parameters = String::new();
+    describe(schema, 1, &mut parameters);
+    let quantities = |list: &[Quantity]| {
+        let row = |Quantity { name, components, unit, about, .. }: &Quantity| {
+            let components =
+                if components.is_empty() { String::new() } else { format!(".{}", components.join(" .")) };
+            [format!("  {name} {components}"), unit.clone(), about.clone()]
+        };
+        table(&list.iter().map(row).collect::<Vec<_>>())
+    };
+    let sections = [
+        ("Parameters", if parameters.is_empty() { "  none\n".into() } else { parameters }),
+        ("Gives, to results and exchanges", quantities(&declaration.gives)),
+        ("Receives", quantities(&declaration.takes)),
+        ("Values, for `Value(of: ...)`", quantities(&declaration.values)),
+        ("It can", declaration.abilities.iter().map(|ability| format!("  {}\n", ability.phrase())).collect()),
+        (
+            "Its fields must be able to",
+            declaration.needs.iter().map(|ability| format!("  {}\n", ability.phrase())).collect(),
+        ),
+    ];
+    let sections: String = sections
+        .iter()
+        .filter(|(_, lines)| !lines.is_empty())
+        .map(|(title, lines)| format!("\n{title}\n{lines}"))
+        .collect();
+    format!("{name} ({kind}, version {version})\n\n{}\n{sections}", schema.text("description"))
+}
+
+/// Lists the keys or the choices of a value, and theirs in turn.
+fn describe(schema: Schema, depth: usize, text: &mut String) {
+    let indent = "    ".repeat(depth);
+    let indent = &indent[2..];
+    match schema.form() {
+        _ if depth > DEEPEST => {}
+        Form::Struct(keys) => {
+            for key in keys {
+                let default = key
+                    .schema
+                    .keyword("default")
+                    .and_then(written)
+                    .map(|default| format!("default {default}"));
+                let need =
+                    if key.required { "required".into() } else { default.unwrap_or("optional".into()) };
+                let facts = [
+                    kind_of(key.schema),
+                    key.schema.text("unit").into(),
+                    key.schema.range().describe(),
+                    need,
+                ];
+                let facts: Vec<&str> =
+                    facts.iter().map(String::as_str).filter(|fact| !fact.is_empty()).collect();
+                *text += &format!("{indent}{}: {}\n", key.name, facts.join("; "));
+                text.extend(
+                    key.schema.text("description").lines().map(|line| format!("{indent}    {line}\n")),
+                );
+                describe(key.schema, depth + 1, text);
+            }
+        }
+        Form::Choice(variants) => {
+            for Variant { name, about, contents } in variants {
+                let brackets = if contents.is_some() { "(...)" } else { "" };
+                *text += &format!("{indent}- {name}{brackets}  {}\n", about.replace('\n', " "));
+                contents.into_iter().for_each(|contents| describe(contents, depth + 1, text));
+            }
+        }
+        Form::List(inner) | Form::Map { values: inner, .. } => describe(inner, depth, text),
+        _ => {}
+    }
+}
+
+fn kind_of(schema: Schema) -> String {
+    match schema.form() {
+        Form::Bool => "true or false".into(),
+        Form::Number { whole } => if whole { "whole number" } else { "number" }.into(),
+        Form::Formula(variables) => format!("formula of {}", variables.join(", ")),
+        Form::Text => "text".into(),
+        Form::Names => "name or list of names".into(),
+        Form::Component(kind) => kind.into(),
+        Form::List(items) if matches!(items.form(), Form::List(_)) => "list of lists".into(),
+        Form::List(items) => format!("[{}, ...]", kind_of(items)),
+        Form::Tuple(items) => format!("{} values", items.len()),
+        Form::Map { boundaries, .. } => {
+            if boundaries { "{ \"boundary\": ... }" } else { "{ \"name\": ... }" }.into()
+        }
+        Form::Struct(_) => "( keys )".into(),
+        Form::Choice(_) => "choice".into(),
+        Form::Unsupported => "not available in a case file".into(),
+    }
+}
+
+/// A default as a case file would have it, unless it is nothing.
+fn written(default: &Value) -> Option<String> {
+    match default {
+        Value::Bool(value) => Some(value.to_string()),
+        Value::Number(number) => number.as_f64().map(short),
+        Value::String(name) if !name.is_empty() => Some(name.clone()),
+        Value::Array(items) if !items.is_empty() => {
+            Some(format!("({})", items.iter().filter_map(written).collect::<Vec<_>>().join(", ")))
+        }
+        Value::Object(choice) => choice.get("method").and_then(written),
+        _ => None,
+    }
+}

@@ -1,0 +1,73 @@
+//! `tenon run` and `tenon check`.
+
+use super::{Ending, Session, number, stem};
+use crate::arguments::Solving;
+use crate::console::table;
+use serde_json::json;
+use std::path::{Path, PathBuf};
+use tenon_case::Diagnostic;
+use tenon_report::{Status, Summary};
+
+pub fn run(
+    session: &Session,
+    case: &Path,
+    out: Option<PathBuf>,
+    solving: &Solving,
+) -> Result<Ending, Diagnostic> {
+    let folder = out.unwrap_or_else(|| Path::new("out").join(stem(case)));
+    // A changed case has no claim to the original's expectations.
+    let outcome = session.submit(case, solving, |request| {
+        tenon_runtime::run(request, Some(&folder), solving.set.is_empty())
+    })?;
+    let status = outcome.status;
+    Ok(match outcome.summary {
+        Some(summary) => Ending { status, text: describe(&summary, &folder), json: json!(summary) },
+        None => Ending {
+            status,
+            text: String::new(),
+            json: json!({ "status": status, "diagnostics": outcome.diagnostics }),
+        },
+    })
+}
+
+fn describe(summary: &Summary, folder: &Path) -> String {
+    if summary.status != Status::Ok {
+        return format!(
+            "Stopped after {} steps. What was computed so far is in {}",
+            summary.steps,
+            folder.display()
+        );
+    }
+    let row = |(name, value): (&String, &Option<f64>)| {
+        let mut row = vec![format!("  {name}"), number(*value)];
+        if let Some(verdict) = summary.expectations.iter().find(|verdict| verdict.result == *name) {
+            let mark = if verdict.met { "ok" } else { "MISSED" };
+            row.extend([mark.into(), format!("expected {}", verdict.expected), verdict.source.clone()]);
+        }
+        row
+    };
+    let results = table(&summary.results.iter().map(row).collect::<Vec<_>>());
+    let steps = if summary.steps > 0 { format!("{} steps in", summary.steps) } else { "Solved in".into() };
+    let text = format!(
+        "{}\n{results}{steps} {:.1} s. Open {}",
+        summary.title,
+        summary.wall_s,
+        folder.join("report.html").display()
+    );
+    text.trim_start_matches('\n').into()
+}
+
+pub fn check(session: &Session, case: &Path, solving: &Solving) -> Result<Ending, Diagnostic> {
+    let outcome = session.submit(case, solving, tenon_runtime::check)?;
+    let fields: Vec<String> =
+        outcome.fields.iter().map(|(name, cells)| format!("{name} ({cells} cells)")).collect();
+    let text = if outcome.status == Status::Ok {
+        format!("{} is ready to run: {}", case.display(), fields.join(", "))
+    } else {
+        String::new()
+    };
+    let fields: serde_json::Map<_, _> =
+        outcome.fields.into_iter().map(|(name, cells)| (name, json!({ "cells": cells }))).collect();
+    let json = json!({ "status": outcome.status, "fields": fields, "diagnostics": outcome.diagnostics });
+    Ok(Ending { status: outcome.status, text, json })
+}

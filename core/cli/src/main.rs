@@ -1,0 +1,42 @@
+//! The program `tenon`.
+
+mod arguments;
+mod commands;
+mod console;
+mod plugins;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use commands::{Ending, Session};
+use console::Console;
+use std::process::ExitCode;
+use std::sync::Arc;
+use tenon_case::{Diagnostic, Severity};
+use tenon_sdk::boundary::{catch, record_panics};
+
+fn main() -> ExitCode {
+    let Arguments { command, plugins, json, quiet } = Arguments::parse();
+    record_panics();
+    let console = Arc::new(Console::new(json, quiet));
+    let ending = catch(|| Ok(execute(command, &plugins, &console))).unwrap_or_else(|panic| {
+        let help = "this is a bug in Tenon: please report it, with the case";
+        Err(Diagnostic::input(panic.message, help).with(Severity::Failed))
+    });
+    console.finish(ending)
+}
+
+fn execute(
+    command: Command,
+    folders: &[std::path::PathBuf],
+    console: &Arc<Console>,
+) -> Result<Ending, Diagnostic> {
+    let session = || Session::open(folders, console);
+    match command {
+        Command::Run { case, out, solving } => commands::run(&session()?, &case, out, &solving),
+        Command::Check { case, solving } => commands::check(&session()?, &case, &solving),
+        Command::Verify { paths, solving } => commands::verify(&session()?, &paths, &solving),
+        Command::Plugins => Ok(commands::plugins(&session()?)),
+        Command::Explain { name } => commands::explain(&session()?, &name),
+        Command::New { example } => commands::new(example.as_deref()),
+    }
+}

@@ -1,0 +1,78 @@
+//! Where plugins are looked for, and how the bundled ones get onto the disk.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use tempfile::{NamedTempFile, TempDir};
+use tenon_case::Diagnostic;
+use tenon_runtime::SearchPlace;
+
+static BUNDLED: &[(&str, &[u8])] = tenon_bundle::libraries!();
+
+/// The libraries of other builds are removed from the cache once they are this old.
+const STALE: Duration = Duration::from_secs(7 * 24 * 3600);
+
+/// The places in the order of the search, and a folder that must live as long as they are needed.
+pub fn search_places(folders: &[PathBuf]) -> Result<(Vec<SearchPlace>, Option<TempDir>), Diagnostic> {
+    if let Some(missing) = folders.iter().find(|folder| !folder.exists()) {
+        return Err(Diagnostic::input(
+            format!("there is no folder {}", missing.display()),
+            "give `--plugins` the folder that holds the library",
+        ));
+    }
+    let mut places: Vec<SearchPlace> =
+        folders.iter().map(|folder| SearchPlace::new("--plugins", folder)).collect();
+    let listed = std::env::var_os("TENON_PLUGIN_PATH").unwrap_or_default();
+    let listed = std::env::split_paths(&listed).filter(|folder| !folder.as_os_str().is_empty());
+    places.extend(listed.map(|folder| SearchPlace::new("TENON_PLUGIN_PATH", &folder)));
+    places.extend(dirs::data_dir().map(|data| SearchPlace::new("installed", &data.join("tenon/plugins"))));
+
+    let cache =
+        std::env::var_os("TENON_CACHE").map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("tenon")));
+    let (bundled, temporary) = match cache.map(|cache| unpack(&cache.join("bundled"))) {
+        Some(Ok(bundled)) => (bundled, None),
+        _ => {
+            TempDir::new().and_then(|folder| Ok((unpack(folder.path())?, Some(folder)))).map_err(|error| {
+                Diagnostic::input(
+                    format!("the bundled plugins cannot be unpacked: {error}"),
+                    "set TENON_CACHE to a folder that you can write to",
+                )
+            })?
+        }
+    };
+    places.push(bundled);
+    Ok((places, temporary))
+}
+
+/// Writes each library that is missing or damaged. Several first starts can do so at once.
+fn unpack(folder: &Path) -> io::Result<SearchPlace> {
+    let mut builder = fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(folder)?;
+    let libraries: Vec<PathBuf> = BUNDLED.iter().map(|(name, _)| folder.join(name)).collect();
+    for (path, (_, bytes)) in libraries.iter().zip(BUNDLED) {
+        if !fs::read(path).is_ok_and(|found| found == *bytes) {
+            let mut file = NamedTempFile::new_in(folder)?;
+            file.write_all(bytes)?;
+            file.persist(path)?;
+            prune(folder, &libraries);
+        }
+    }
+    Ok(SearchPlace { origin: "bundled".into(), path: folder.into(), libraries })
+}
+
+fn prune(folder: &Path, current: &[PathBuf]) {
+    let stale = |path: &PathBuf| {
+        fs::metadata(path)
+            .and_then(|file| file.modified())
+            .is_ok_and(|time| time.elapsed().is_ok_and(|age| age > STALE))
+    };
+    for path in
+        SearchPlace::new("", folder).libraries.iter().filter(|path| !current.contains(path) && stale(path))
+    {
+        // Another program may have removed it first.
+        drop(fs::remove_file(path));
+    }
+}

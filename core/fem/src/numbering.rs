@@ -1,0 +1,56 @@
+//! Which unknowns each cell has.
+
+use std::collections::HashMap;
+use tenon_mesh::Mesh;
+
+/// Numbers the unknowns on the nodes, and on the edges of a plane mesh.
+///
+/// A cell lists its unknowns node by node, then edge by edge.
+#[derive(Clone, Debug)]
+pub struct Numbering {
+    per_node: usize,
+    count: usize,
+    starts: Vec<usize>,
+    unknowns: Vec<usize>,
+}
+
+impl Numbering {
+    /// Puts `per_node` unknowns on each node and `per_edge` on each edge.
+    pub fn new(mesh: &Mesh, per_node: usize, per_edge: usize) -> Self {
+        let on_nodes = per_node * mesh.nodes.len();
+        let (mut edges, mut starts, mut unknowns) = (HashMap::new(), vec![0], Vec::new());
+        for cell in 0..mesh.cell_count() {
+            let nodes = mesh.cell_nodes(cell);
+            unknowns.extend(nodes.iter().flat_map(|node| node * per_node..(node + 1) * per_node));
+            for side in mesh.shape(cell).sides().iter().filter(|_| per_edge > 0) {
+                let (a, b, next) = (nodes[side[0]], nodes[side[1]], edges.len());
+                let first = on_nodes + per_edge * *edges.entry((a.min(b), a.max(b))).or_insert(next);
+                unknowns.extend(first..first + per_edge);
+            }
+            starts.push(unknowns.len());
+        }
+        Self { per_node, count: on_nodes + per_edge * edges.len(), starts, unknowns }
+    }
+
+    /// The number of unknowns.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The number of cells.
+    pub fn cell_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The number of one of a node's unknowns.
+    #[inline]
+    pub fn at_node(&self, node: usize, which: usize) -> usize {
+        node * self.per_node + which
+    }
+
+    /// The unknowns of a cell.
+    #[inline]
+    pub fn of_cell(&self, cell: usize) -> &[usize] {
+        &self.unknowns[self.starts[cell]..self.starts[cell + 1]]
+    }
+}

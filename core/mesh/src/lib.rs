@@ -1,0 +1,22 @@
+//! The mesh, its generators, geometry, quality and point search.
+
+pub mod generate;
+mod geometry;
+mod mesh;
+mod part;
+mod quadrature;
+mod quality;
+mod search;
+mod shape;
+pub mod vector;
+
+pub use geometry::{Geometry, Quadrature};
+pub use mesh::{Boundary, Mesh, Place};
+pub use part::Part;
+pub use quadrature::gauss;
+pub use search::{Bounds, Found, Locator};
+pub use shape::{Corners, Shape};
+pub use tenon_abi::{Entity, Point, Site};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,195 @@
+//! Nodes, cells and named boundaries.
+
+use crate::{Corners, Entity, Point, Shape};
+use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A named set of boundary faces.
+#[derive(Serialize, Deserialize, Clone, Debug)]
+pub struct Boundary {
+    /// Its name in the case.
+    pub name: String,
+    /// Its faces, in increasing order.
+    pub faces: Vec<Entity>,
+    /// The boundary that a patch is part of.
+    pub within: Option<String>,
+}
+
+/// A set of cells or a set of boundary faces.
+pub type Place = Vec<Entity>;
+
+#[derive(Serialize, Deserialize, Clone, Debug)]
+enum Cells {
+    /// Cells along each axis. Cells and nodes are numbered with x running fastest.
+    Block([usize; 3]),
+    Listed {
+        shapes: Vec<Shape>,
+        starts: Vec<u32>,
+        nodes: Vec<u32>,
+    },
+}
+
+/// A mesh in one, two or three dimensions. The default is the empty mesh of a field that has none.
+#[derive(Serialize, Deserialize, Clone, Debug)]
+pub struct Mesh {
+    dimension: usize,
+    /// Where the nodes are.
+    pub nodes: Vec<Point>,
+    cells: Cells,
+    boundaries: Vec<Boundary>,
+}
+
+impl Default for Mesh {
+    fn default() -> Self {
+        Self::listed(0, Vec::new(), std::iter::empty())
+    }
+}
+
+impl Mesh {
+    /// A structured block with these numbers of cells per axis, and sides `xmin` ... `zmax`.
+    pub fn block(cells: &[usize], nodes: Vec<Point>) -> Self {
+        let counts = std::array::from_fn(|axis| cells.get(axis).copied().unwrap_or(1));
+        let mut mesh =
+            Self { dimension: cells.len(), nodes, cells: Cells::Block(counts), boundaries: Vec::new() };
+        for (side, name) in
+            ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"][..2 * cells.len()].iter().enumerate()
+        {
+            let mut range = counts.map(|count| 0..count);
+            let layer = side % 2 * (counts[side / 2] - 1);
+            range[side / 2] = layer..layer + 1;
+            let mut faces = Vec::new();
+            for k in range[2].clone() {
+                for j in range[1].clone() {
+                    let row = (k * counts[1] + j) * counts[0];
+                    faces.extend(range[0].clone().map(|i| Entity::face(row + i, side)));
+                }
+            }
+            mesh.add_boundary(name, faces, None);
+        }
+        mesh
+    }
+
+    /// A mesh of any cells of one dimension, without named boundaries.
+    pub fn listed(
+        dimension: usize,
+        nodes: Vec<Point>,
+        cells: impl Iterator<Item = (Shape, Corners<usize>)>,
+    ) -> Self {
+        let (mut shapes, mut starts, mut corners) = (Vec::new(), vec![0], Vec::new());
+        for (shape, cell) in cells {
+            shapes.push(shape);
+            corners.extend(cell.iter().map(|&node| node as u32));
+            starts.push(corners.len() as u32);
+        }
+        Self {
+            dimension,
+            nodes,
+            cells: Cells::Listed { shapes, starts, nodes: corners },
+            boundaries: Vec::new(),
+        }
+    }
+
+    /// Names a set of boundary faces.
+    pub fn add_boundary(&mut self, name: &str, mut faces: Vec<Entity>, within: Option<&str>) {
+        faces.sort_unstable();
+        self.boundaries.push(Boundary { name: name.into(), faces, within: within.map(Into::into) });
+    }
+
+    /// The dimension of the cells.
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    /// For a structured block, the cells along each axis: 1 for an axis that it lacks.
+    pub fn block_cells(&self) -> Option<[usize; 3]> {
+        if let Cells::Block(counts) = self.cells { Some(counts) } else { None }
+    }
+
+    /// The number of cells.
+    pub fn cell_count(&self) -> usize {
+        match &self.cells {
+            Cells::Block(counts) => counts.iter().product(),
+            Cells::Listed { shapes, .. } => shapes.len(),
+        }
+    }
+
+    /// The shape of a cell.
+    #[inline]
+    pub fn shape(&self, cell: usize) -> Shape {
+        match &self.cells {
+            Cells::Block(_) => Shape::cube(self.dimension),
+            Cells::Listed { shapes, .. } => shapes[cell],
+        }
+    }
+
+    /// The nodes of a cell.
+    #[inline]
+    pub fn cell_nodes(&self, cell: usize) -> Corners<usize> {
+        match &self.cells {
+            &Cells::Block([nx, ny, _]) => {
+                let (row, plane) = (nx + 1, (nx + 1) * (ny + 1));
+                let first = cell + cell / nx + cell / (nx * ny) * row;
+                let offsets = [0, 1, row + 1, row, plane, plane + 1, plane + row + 1, plane + row];
+                let mut nodes = Corners::from(offsets.map(|offset| first + offset));
+                nodes.truncate(1 << self.dimension);
+                nodes
+            }
+            Cells::Listed { starts, nodes, .. } => nodes[starts[cell] as usize..starts[cell + 1] as usize]
+                .iter()
+                .map(|&node| node as usize)
+                .collect(),
+        }
+    }
+
+    /// The shape and the nodes of a cell or a face.
+    #[inline]
+    pub fn entity(&self, entity: Entity) -> (Shape, Corners<usize>) {
+        let (shape, nodes) = (self.shape(entity.cell as usize), self.cell_nodes(entity.cell as usize));
+        match entity.side() {
+            None => (shape, nodes),
+            Some(side) => {
+                (shape.side(side), shape.sides()[side].iter().map(|&corner| nodes[corner]).collect())
+            }
+        }
+    }
+
+    /// Every cell.
+    pub fn cells(&self) -> Place {
+        (0..self.cell_count()).map(Entity::cell).collect()
+    }
+
+    /// The named boundaries. A patch comes after the boundary that it lies in.
+    pub fn boundaries(&self) -> &[Boundary] {
+        &self.boundaries
+    }
+
+    /// The names that [`faces`](Self::faces) knows.
+    pub fn boundary_names(&self) -> Vec<&str> {
+        self.boundaries.iter().map(|boundary| boundary.name.as_str()).chain(["all"]).collect()
+    }
+
+    /// The faces of a boundary, of a patch, or of `"all"`.
+    pub fn faces(&self, name: &str) -> Option<Place> {
+        if name == "all" {
+            let faces: BTreeSet<Entity> =
+                self.boundaries.iter().flat_map(|each| &each.faces).copied().collect();
+            return Some(faces.into_iter().collect());
+        }
+        self.boundaries.iter().find(|boundary| boundary.name == name).map(|boundary| boundary.faces.clone())
+    }
+
+    /// For each boundary face, the position in `names` of the entry that governs it. A patch wins
+    /// over the boundary that it lies in, a later patch over an earlier one, and all over `"all"`.
+    pub fn assign(&self, names: &[&str]) -> BTreeMap<Entity, Option<usize>> {
+        let entry = |name: &str| names.iter().position(|&each| each == name);
+        let mut governed = BTreeMap::new();
+        for boundary in &self.boundaries {
+            let own = entry(&boundary.name);
+            for &face in &boundary.faces {
+                let so_far = governed.entry(face).or_insert_with(|| entry("all"));
+                *so_far = own.or(*so_far);
+            }
+        }
+        governed
+    }
+}

@@ -1,0 +1,51 @@
+//! The scaled Jacobian, taken at every corner: a positive volume does not make a cell valid.
+
+use crate::vector::{cross, dot, length, subtract};
+use crate::{Entity, Mesh, Point, Shape};
+use std::ops::Range;
+
+/// For each corner, the neighbours that make a right-handed frame with it.
+fn frames(shape: Shape) -> &'static [&'static [usize]] {
+    match shape {
+        Shape::Vertex => &[],
+        Shape::Line => &[&[1]],
+        Shape::Triangle => &[&[1, 2], &[2, 0], &[0, 1]],
+        Shape::Quad => &[&[1, 3], &[2, 0], &[3, 1], &[0, 2]],
+        Shape::Hexahedron => {
+            &[&[1, 3, 4], &[2, 0, 5], &[3, 1, 6], &[0, 2, 7], &[7, 5, 0], &[4, 6, 1], &[5, 7, 2], &[6, 4, 3]]
+        }
+    }
+}
+
+impl Mesh {
+    /// The least of `measure` over a cell's corners. Axes stand in for edges that a cell lacks.
+    #[inline(always)]
+    fn least_at_corners(&self, cell: usize, measure: impl Fn([Point; 3]) -> f64) -> f64 {
+        let nodes = self.cell_nodes(cell);
+        let mut least = f64::INFINITY;
+        for (&node, neighbours) in nodes.iter().zip(frames(self.shape(cell))) {
+            let edge = |axis: usize, absent: Point| match neighbours.get(axis) {
+                Some(&neighbour) => subtract(self.nodes[nodes[neighbour]], self.nodes[node]),
+                None => absent,
+            };
+            let value = measure([edge(0, [1., 0., 0.]), edge(1, [0., 1., 0.]), edge(2, [0., 0., 1.])]);
+            // An edge without length, or a node that is no number, makes the cell invalid.
+            least = least.min(if value.is_nan() { 0.0 } else { value });
+        }
+        least
+    }
+
+    /// 1 for a rectangle, box or equilateral triangle; 0 or less for an inverted cell.
+    pub fn quality(&self, cell: usize) -> f64 {
+        let ideal = if self.shape(cell) == Shape::Triangle { 0.75_f64.sqrt() } else { 1.0 };
+        self.least_at_corners(cell, |[a, b, c]| dot(cross(a, b), c) / (length(a) * length(b) * length(c)))
+            / ideal
+    }
+
+    /// The first of these cells that is flat or inverted at some corner.
+    pub fn first_inverted(&self, mut cells: Range<usize>) -> Option<Entity> {
+        cells
+            .find(|&cell| self.least_at_corners(cell, |[a, b, c]| dot(cross(a, b), c)) <= 0.0)
+            .map(Entity::cell)
+    }
+}

@@ -1,0 +1,49 @@
+//! A field at one moment.
+
+use tenon_mesh::Point;
+
+/// The values of one quantity.
+#[derive(Clone)]
+pub struct Array {
+    /// The quantity's name.
+    pub name: String,
+    /// Its SI unit.
+    pub unit: String,
+    /// The names of its components: none for a scalar.
+    pub components: Vec<String>,
+    /// Whether it has values for each node, and not for each cell.
+    pub on_nodes: bool,
+    /// Whether it is the body's own motion.
+    pub deflects: bool,
+    /// All components of one node or cell after another.
+    pub values: Vec<f64>,
+}
+
+impl Array {
+    pub(crate) fn width(&self) -> usize {
+        self.components.len().max(1)
+    }
+
+    pub(crate) fn peak(&self) -> f64 {
+        self.values.iter().fold(0.0, |peak, value| value.abs().max(peak))
+    }
+}
+
+/// One snapshot of one field.
+pub struct Frame {
+    /// The field's position among those of the [`Writer`](crate::Writer).
+    pub field: usize,
+    /// When it was taken.
+    pub time: f64,
+    /// Where the nodes are.
+    pub nodes: Vec<Point>,
+    /// The quantities. The report draws the first.
+    pub arrays: Vec<Array>,
+}
+
+impl Frame {
+    /// The quantity that the body is drawn displaced by.
+    pub(crate) fn deflection(&self) -> Option<&Array> {
+        self.arrays.iter().find(|array| array.deflects && array.on_nodes && array.width() == 3)
+    }
+}

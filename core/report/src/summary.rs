@@ -1,0 +1,97 @@
+//! What a run found, as `summary.json` holds it.
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+/// The version of a run's folder: of `summary.json`, `history.csv` and the names of the files.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// How a command ended.
+#[derive(Serialize, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    /// Done.
+    Ok,
+    /// An expectation was missed.
+    Missed,
+    /// The input is wrong.
+    BadInput,
+    /// The solve failed.
+    Failed,
+}
+
+/// An expectation beside what was found.
+#[derive(Serialize, Clone)]
+pub struct Verdict {
+    /// The result's name.
+    pub result: String,
+    /// Its value, if it could be determined.
+    pub found: Option<f64>,
+    /// What it should be, in words.
+    pub expected: String,
+    /// Whether it is.
+    pub met: bool,
+    /// Where the expectation comes from.
+    pub source: String,
+}
+
+/// A component that the run built.
+#[derive(Serialize, Clone)]
+pub struct ComponentUse {
+    /// Its kind.
+    pub kind: String,
+    /// Its name.
+    pub name: String,
+    /// The path of the key that chose it, or that of its parent for a default.
+    pub key: String,
+    /// The version of its crate.
+    pub version: String,
+    /// Its file.
+    pub library: String,
+    /// The hash of that file.
+    pub sha256: String,
+    /// The wall time spent in it, without the components that it called.
+    pub wall_s: f64,
+}
+
+/// The outcome of a run.
+#[derive(Serialize, Clone)]
+pub struct Summary {
+    /// [`FORMAT_VERSION`].
+    pub format_version: u32,
+    /// The program's version.
+    pub tenon: String,
+    /// How it ended.
+    pub status: Status,
+    /// The case's title.
+    pub title: String,
+    /// The results, all of which are null if the solve failed.
+    pub results: IndexMap<String, Option<f64>>,
+    /// The time windows completed.
+    pub steps: usize,
+    /// The time reached.
+    pub time: f64,
+    /// The wall time, from reading the case on.
+    pub wall_s: f64,
+    /// The number of threads.
+    pub threads: usize,
+    /// The expectations, if they apply.
+    pub expectations: Vec<Verdict>,
+    /// The errors and warnings.
+    pub diagnostics: Vec<serde_json::Value>,
+    /// The components.
+    pub components: Vec<ComponentUse>,
+    /// The files written, by their names in the run's folder.
+    pub files: Vec<String>,
+    /// The case as it was run.
+    pub case: serde_json::Value,
+}
+
+/// The results that were recorded at every step. NaN stands for one that could not be determined.
+#[derive(Default)]
+pub struct History {
+    /// The time of each step.
+    pub times: Vec<f64>,
+    /// The values of each result.
+    pub columns: IndexMap<String, Vec<f64>>,
+}

@@ -1,0 +1,106 @@
+//! VTK's XML formats, with arrays as compressed blocks in base64.
+
+use crate::{Array, Frame, escape};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
+use std::io::{self, Write};
+use tenon_mesh::{Mesh, Shape};
+
+const BLOCK: usize = 1 << 20;
+
+fn data_array(out: &mut impl Write, attributes: &str, bytes: impl Iterator<Item = u8>) -> io::Result<()> {
+    let bytes: Vec<u8> = bytes.collect();
+    // The count of blocks, their size, that of a shorter last one, and then each one's compressed size.
+    let mut header = vec![bytes.len().div_ceil(BLOCK), BLOCK, bytes.len() % BLOCK];
+    let mut compressed = Vec::new();
+    for block in bytes.chunks(BLOCK) {
+        let before = compressed.len();
+        let mut encoder = ZlibEncoder::new(&mut compressed, Compression::fast());
+        encoder.write_all(block)?;
+        encoder.finish()?;
+        header.push(compressed.len() - before);
+    }
+    let header: Vec<u8> = header.iter().flat_map(|&number| (number as u64).to_le_bytes()).collect();
+    let (header, compressed) = (STANDARD.encode(header), STANDARD.encode(compressed));
+    writeln!(out, "<DataArray {attributes} format=\"binary\">{header}{compressed}</DataArray>")
+}
+
+fn reals(out: &mut impl Write, name: &str, components: &[String], values: &[f64]) -> io::Result<()> {
+    let mut attributes = format!("type=\"Float64\" Name=\"{}\"", escape(name));
+    if !components.is_empty() {
+        attributes += &format!(" NumberOfComponents=\"{}\"", components.len());
+        attributes.extend(
+            components.iter().enumerate().map(|(i, name)| format!(" ComponentName{i}=\"{}\"", escape(name))),
+        );
+    }
+    data_array(out, &attributes, values.iter().flat_map(|value| value.to_le_bytes()))
+}
+
+fn cell_type(shape: Shape) -> u8 {
+    match shape {
+        Shape::Line => 3,
+        Shape::Triangle => 5,
+        Shape::Quad => 9,
+        Shape::Hexahedron => 12,
+        _ => 1,
+    }
+}
+
+/// The `Cells` element, which is the same in every frame.
+pub fn cells(mesh: &Mesh) -> io::Result<Vec<u8>> {
+    let (mut out, all) = (b"<Cells>\n".to_vec(), || 0..mesh.cell_count());
+    let nodes = all().flat_map(|cell| mesh.cell_nodes(cell));
+    data_array(
+        &mut out,
+        "type=\"Int32\" Name=\"connectivity\"",
+        nodes.flat_map(|node| (node as i32).to_le_bytes()),
+    )?;
+    let ends = all().scan(0, |end, cell| {
+        *end += mesh.shape(cell).corners().len() as i32;
+        Some(*end)
+    });
+    data_array(&mut out, "type=\"Int32\" Name=\"offsets\"", ends.flat_map(i32::to_le_bytes))?;
+    data_array(&mut out, "type=\"UInt8\" Name=\"types\"", all().map(|cell| cell_type(mesh.shape(cell))))?;
+    out.extend(b"</Cells>\n");
+    Ok(out)
+}
+
+pub fn write_vtu(out: &mut impl Write, frame: &Frame, cell_count: usize, cells: &[u8]) -> io::Result<()> {
+    writeln!(out, "<?xml version=\"1.0\"?>")?;
+    let encoding = "byte_order=\"LittleEndian\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\"";
+    writeln!(out, "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" {encoding}>\n<UnstructuredGrid>")?;
+    writeln!(
+        out,
+        "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{cell_count}\">\n<Points>",
+        frame.nodes.len()
+    )?;
+    reals(out, "Points", &["x", "y", "z"].map(String::from), frame.nodes.as_flattened())?;
+    writeln!(out, "</Points>")?;
+    out.write_all(cells)?;
+    for (section, on_nodes) in [("PointData", true), ("CellData", false)] {
+        // ParaView warps by the vectors that a file names.
+        let vectors = frame
+            .deflection()
+            .filter(|_| on_nodes)
+            .map(|array| format!(" Vectors=\"{}\"", escape(&array.name)));
+        writeln!(out, "<{section}{}>", vectors.unwrap_or_default())?;
+        for Array { name, components, values, .. } in
+            frame.arrays.iter().filter(|array| array.on_nodes == on_nodes)
+        {
+            reals(out, name, components, values)?;
+        }
+        writeln!(out, "</{section}>")?;
+    }
+    writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+}
+
+/// The list of a field's frames, each a time and a file.
+pub fn write_pvd(out: &mut impl Write, frames: &[(f64, String)]) -> io::Result<()> {
+    writeln!(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>")?;
+    for (time, file) in frames {
+        writeln!(out, "<DataSet timestep=\"{time:?}\" part=\"0\" file=\"{}\"/>", escape(file))?;
+    }
+    writeln!(out, "</Collection>\n</VTKFile>")
+}

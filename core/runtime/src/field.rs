@@ -1,0 +1,219 @@
+//! A mesh with its solver and its motion.
+
+use crate::host::Services;
+use crate::motion::MeshMotion;
+use std::sync::Arc;
+use tenon_case::{Key, MESH_DISPLACEMENT, QUALITY, quantities};
+use tenon_report::{Array, Frame};
+use tenon_sdk::prelude::*;
+
+/// The degree of the rule for a field whose solver has none of its own.
+const DEGREE: usize = 4;
+
+pub struct Field {
+    /// The mesh as it stands.
+    pub mesh: Mesh,
+    /// The solver's, and then the mesh's own.
+    pub quantities: Vec<Quantity>,
+    /// The time that it has reached.
+    pub time: f64,
+    /// Counts the changes of the mesh, so that what depends on it can be kept until the next.
+    pub revision: u64,
+    key: Key,
+    solver: Option<Box<dyn FieldSolver>>,
+    motion: Option<MeshMotion>,
+}
+
+impl Field {
+    /// `driven` has the places at which exchanges move the boundary.
+    pub fn new(
+        name: &str,
+        case: tenon_case::Field,
+        transient: bool,
+        driven: &[&Place],
+        services: &Arc<Services>,
+    ) -> Result<Self, Vec<Error>> {
+        let key = vec!["fields".to_owned(), name.into()];
+        let (host, setup) =
+            (services.host(&key), FieldSetup::new(case.mesh, transient, case.mover.is_some()));
+        let solver = case.solver.as_ref().map(|solver| host.create(&solver.choice, &setup)).transpose();
+        let motion = case
+            .mover
+            .map(|mover| MeshMotion::new(&setup.mesh, &case.motion, driven, &mover.choice, &host))
+            .transpose();
+        let quantities = quantities(case.solver.as_ref().map(|solver| &solver.declaration));
+        match (solver, motion) {
+            (Ok(solver), Ok(motion)) => {
+                Ok(Self { mesh: setup.mesh, quantities, time: 0.0, revision: 0, key, solver, motion })
+            }
+            (solver, motion) => {
+                Err(solver.err().into_iter().chain(motion.err()).map(|error| error.under(&key)).collect())
+            }
+        }
+    }
+
+    /// Says in which part of this field, and when, unless the error knows better.
+    fn blame(&self, part: &str, mut error: Error) -> Error {
+        error.time = error.time.or((self.time > 0.0).then_some(self.time));
+        error.in_key(part).under(&self.key)
+    }
+
+    fn with_solver<T: Default>(
+        &mut self,
+        call: impl FnOnce(&mut dyn FieldSolver, &Mesh) -> Result<T>,
+    ) -> Result<T> {
+        let Some(solver) = &mut self.solver else { return Ok(T::default()) };
+        call(&mut **solver, &self.mesh).map_err(|error| self.blame("solver", error))
+    }
+
+    fn move_mesh(&mut self) -> Result<()> {
+        let Some(motion) = &mut self.motion else { return Ok(()) };
+        self.revision += 1;
+        motion.apply(self.time, &mut self.mesh).map_err(|error| self.blame("mover", error))?;
+        self.with_solver(|solver, mesh| solver.move_mesh(&mesh.nodes))
+    }
+
+    pub fn start(&mut self) -> Result<()> {
+        self.move_mesh()?;
+        self.with_solver(|solver, _| solver.start())
+    }
+
+    pub fn advance(&mut self, start: f64, end: f64) -> Result<()> {
+        self.time = end;
+        self.move_mesh()?;
+        self.with_solver(|solver, _| solver.advance(start, end))
+    }
+
+    pub fn solve(&mut self) -> Result<()> {
+        self.move_mesh()?;
+        self.with_solver(|solver, _| solver.solve())
+    }
+
+    /// The solver's next step, which must be long enough to get to `end` some day.
+    pub fn stable_step(&mut self, end: f64) -> Result<f64> {
+        self.with_solver(|solver, _| match solver.stable_step()? {
+            step if step * tenon_case::MOST_STEPS >= end => Ok(step),
+            step => Err(Error::failure(format!("the stable step is only {step:.3e}, so the run would never end"))
+                .help("check `time.end` against the units of the mesh and the material, and look for a nearly flat cell")),
+        })
+    }
+
+    pub fn connect(&mut self, inlet: &Inlet) -> Result<Quadrature> {
+        // The exchange is at fault, not the solver, so the error is left for the caller to place.
+        let solver = self.solver.as_mut().ok_or_else(|| Error::input("the field has no solver"))?;
+        solver.connect(inlet).and_then(|wanted| checked(&self.mesh, wanted))
+    }
+
+    pub fn receive(&mut self, inlet: usize, drives_mesh: bool, samples: Samples) -> Result<()> {
+        match &mut self.motion {
+            Some(motion) if drives_mesh => motion.receive(inlet, samples.end()),
+            _ => self.with_solver(|solver, _| solver.receive(inlet, samples))?,
+        }
+        Ok(())
+    }
+
+    pub fn quadrature(&mut self, place: &[Entity]) -> Result<Quadrature> {
+        let own = self.with_solver(|solver, mesh| {
+            solver.quadrature(place)?.map(|rule| checked(mesh, rule)).transpose()
+        })?;
+        Ok(own.unwrap_or_else(|| self.mesh.quadrature(place, DEGREE)))
+    }
+
+    /// Whether the mesh, and not the solver, gives this quantity.
+    pub fn is_of_mesh(quantity: &Quantity) -> bool {
+        [QUALITY, MESH_DISPLACEMENT].contains(&&*quantity.name)
+    }
+
+    pub fn evaluate(&mut self, quantity: &Quantity, sites: &[Site]) -> Result<Vec<f64>> {
+        let mut values = vec![0.0; sites.len() * quantity.width()];
+        match (&*quantity.name, &self.motion) {
+            (QUALITY, _) => {
+                let of_cell = |same: &[Site]| {
+                    std::iter::repeat_n(self.mesh.quality(same[0].entity.cell as usize), same.len())
+                };
+                values = sites.chunk_by(|a, b| a.entity.cell == b.entity.cell).flat_map(of_cell).collect();
+            }
+            (MESH_DISPLACEMENT, Some(motion)) => {
+                sample_nodes(&self.mesh, motion.displacement.as_flattened(), sites, &mut values)
+            }
+            (MESH_DISPLACEMENT, None) => {}
+            (name, _) => self.with_solver(|solver, mesh| {
+                solver.evaluate(name, sites, &mut values)?;
+                finite(mesh, quantity, sites, &values)
+            })?,
+        }
+        Ok(values)
+    }
+
+    /// The solver's own average over the last window, or nothing.
+    pub fn window_mean(&mut self, quantity: &Quantity, sites: &[Site]) -> Result<Vec<f64>> {
+        self.with_solver(|solver, mesh| {
+            let mut values = vec![0.0; sites.len() * quantity.width()];
+            let kept =
+                !Self::is_of_mesh(quantity) && solver.window_mean(&quantity.name, sites, &mut values)?;
+            if kept { finite(mesh, quantity, sites, &values).map(|()| values) } else { Ok(Vec::new()) }
+        })
+    }
+
+    pub fn value(&mut self, name: &str) -> Result<f64> {
+        self.with_solver(|solver, _| solver.value(name))
+    }
+
+    /// Every quantity at its own home. The mesh's come first only if there is no other.
+    pub fn frame(&mut self, field: usize) -> Result<Frame> {
+        let cells = self.mesh.cells();
+        let (mut on_nodes, mut on_cells, mut arrays) = (None, None, Vec::new());
+        for quantity in self.quantities.clone() {
+            if Self::is_of_mesh(&quantity) && self.motion.is_none() && self.solver.is_some() {
+                continue;
+            }
+            let nodal = quantity.location == Location::Nodes;
+            let sites: &Vec<Site> = match nodal {
+                true => on_nodes.get_or_insert_with(|| self.mesh.node_sites(&cells).1),
+                false => {
+                    on_cells.get_or_insert_with(|| cells.iter().map(|&cell| self.mesh.centre(cell)).collect())
+                }
+            };
+            let values = self.evaluate(&quantity, sites)?;
+            let Quantity { name, unit, components, deflects, .. } = quantity;
+            arrays.push(Array { name, unit, components, on_nodes: nodal, deflects, values });
+        }
+        Ok(Frame { field, time: self.time, nodes: self.mesh.nodes.clone(), arrays })
+    }
+}
+
+fn finite(mesh: &Mesh, quantity: &Quantity, sites: &[Site], values: &[f64]) -> Result<()> {
+    // Without an early exit the usual case is vectorised.
+    if values.iter().fold(true, |finite, value| finite & value.is_finite()) {
+        return Ok(());
+    }
+    let first = values.iter().position(|value| !value.is_finite()).unwrap_or_default();
+    Err(Error::failure(format!("the solve has diverged: `{}` is {}", quantity.name, values[first]))
+        .help("try a smaller time step, and check the loads and their units")
+        .at(mesh.interpolate(&mesh.nodes, &sites[first / quantity.width()])))
+}
+
+/// A plugin's rule, if it lies on the mesh.
+fn checked(mesh: &Mesh, rule: Quadrature) -> Result<Quadrature> {
+    if rule.sites.len() == rule.weights.len()
+        && rule.sites.iter().all(|site| (site.entity.cell as usize) < mesh.cell_count())
+    {
+        return Ok(rule);
+    }
+    Err(Error::failure("the solver gave sites that do not fit its mesh or its weights")
+        .help("this is a bug in its plugin"))
+}
+
+impl Instance for Field {
+    fn state(&mut self, state: &mut State) -> Result<()> {
+        state.number("time", &mut self.time)?;
+        if let Some(motion) = &mut self.motion {
+            state.nested("motion", motion)?;
+            if state.restoring() {
+                motion.place(&mut self.mesh);
+                self.revision += 1;
+            }
+        }
+        self.solver.iter_mut().try_for_each(|solver| state.nested("solver", &mut **solver))
+    }
+}

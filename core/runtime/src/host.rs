@@ -1,0 +1,171 @@
+//! The services that components get: other components, threads, the log and progress.
+
+use crate::{Observer, Registry, clock};
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use tenon_case::{Catalogue, Diagnostic, Document, Severity};
+use tenon_report::ComponentUse;
+use tenon_sdk::boundary::abi::tables::{self, HostObject};
+use tenon_sdk::boundary::abi::{Job, Message, Object, Reply};
+use tenon_sdk::boundary::abi_stable::sabi_trait::TD_Opaque;
+use tenon_sdk::boundary::abi_stable::std_types::{RArc, RStr};
+use tenon_sdk::boundary::{Chosen, catch, decode, to_reply, unwrap_reply};
+use tenon_sdk::{Error, Host, Result};
+
+/// What all components of one run share.
+pub struct Services {
+    pub registry: Arc<Registry>,
+    pub pool: rayon::ThreadPool,
+    pub document: Document,
+    pub observer: Arc<dyn Observer>,
+    diagnostics: Mutex<Vec<Diagnostic>>,
+    /// Each component that was built, and its nanoseconds.
+    built: Mutex<Vec<(ComponentUse, Arc<AtomicU64>)>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Services {
+    pub fn new(
+        registry: Arc<Registry>,
+        pool: rayon::ThreadPool,
+        document: Document,
+        observer: Arc<dyn Observer>,
+    ) -> Arc<Self> {
+        Arc::new(Self {
+            registry,
+            pool,
+            document,
+            observer,
+            diagnostics: Mutex::default(),
+            built: Mutex::default(),
+        })
+    }
+
+    /// The host through which the runtime builds what stands at `key`, as any component would.
+    pub fn host(self: &Arc<Self>, key: &[String]) -> Host {
+        Host::connected(self.table(Arc::default()), key.to_vec())
+    }
+
+    fn table(self: &Arc<Self>, nanoseconds: Arc<AtomicU64>) -> HostObject {
+        HostObject::from_ptr(RArc::new(Table { services: self.clone(), nanoseconds }), TD_Opaque)
+    }
+
+    /// Shows a diagnostic at once, and keeps it for the summary.
+    pub fn tell(&self, diagnostic: Diagnostic) {
+        let mut told = lock(&self.diagnostics);
+        let place =
+            |each: &Diagnostic| each.position.as_ref().map(|position| (position.line, position.column));
+        if !told
+            .iter()
+            .any(|earlier| earlier.message == diagnostic.message && place(earlier) == place(&diagnostic))
+        {
+            self.observer.diagnostic(&diagnostic);
+            told.push(diagnostic);
+        }
+    }
+
+    pub fn fail(&self, error: &Error) {
+        self.tell(self.document.explain(error));
+    }
+
+    pub fn warn(&self, warning: &Error) {
+        self.tell(self.document.explain(warning).with(Severity::Warning));
+    }
+
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        lock(&self.diagnostics).clone()
+    }
+
+    pub fn components(&self) -> Vec<ComponentUse> {
+        let complete = |(used, nanoseconds): &(ComponentUse, Arc<AtomicU64>)| ComponentUse {
+            sha256: self
+                .registry
+                .entry(&used.kind, &used.name)
+                .map(|entry| entry.library.sha256().into())
+                .unwrap_or_default(),
+            wall_s: 1e-9 * nanoseconds.load(Ordering::Relaxed) as f64,
+            ..used.clone()
+        };
+        lock(&self.built).iter().map(complete).collect()
+    }
+
+    fn create(self: &Arc<Self>, kind: &str, choice: Message, setup: Message) -> Result<Object> {
+        let Chosen { method: name, key, .. } = decode(&choice)?;
+        let entry = self.registry.entry(kind, &name).ok_or_else(|| {
+            Error::input(format!("there is no {kind} `{name}`"))
+                .help(self.registry.search_notes().join("; "))
+                .under(&key)
+        })?;
+        let namesakes = self
+            .registry
+            .entries()
+            .iter()
+            .filter(|other| other.description.kind == kind && other.description.name == name);
+        for hidden in namesakes.skip(1) {
+            let message = format!(
+                "`{name}` from {} hides the one in {}",
+                entry.library().display(),
+                hidden.library().display()
+            );
+            self.warn(
+                &Error::input(message)
+                    .help("the first that is found is used; `tenon plugins` shows the order")
+                    .under(&key),
+            );
+        }
+        let (version, library) = (entry.description.version.clone(), entry.library().display().to_string());
+        let used = ComponentUse {
+            kind: kind.into(),
+            name,
+            key: key.join("."),
+            version,
+            library,
+            sha256: String::new(),
+            wall_s: 0.0,
+        };
+        let nanoseconds = Arc::<AtomicU64>::default();
+        lock(&self.built).push((used, nanoseconds.clone()));
+        unwrap_reply(entry.library.table.create(entry.index, choice, setup, self.table(nanoseconds)))
+    }
+}
+
+/// The host of one component.
+struct Table {
+    services: Arc<Services>,
+    nanoseconds: Arc<AtomicU64>,
+}
+
+impl tables::Host for Table {
+    fn create(&self, kind: RStr<'_>, choice: Message, setup: Message) -> Reply<Object> {
+        to_reply(catch(|| self.services.create(&kind, choice, setup)))
+    }
+
+    fn threads(&self) -> usize {
+        self.services.pool.current_num_threads()
+    }
+
+    fn run(&self, pieces: usize, job: Job) -> bool {
+        self.services.pool.install(|| (0..pieces).into_par_iter().all(|piece| (job.call)(job.context, piece)))
+    }
+
+    fn warn(&self, warning: Message) {
+        // Nothing may unwind into the plugin, and a warning that cannot be shown is not worth the run.
+        drop(catch(|| decode(&warning).map(|warning| self.services.warn(&warning))));
+    }
+
+    fn progress(&self, fraction: f64) {
+        self.services.observer.progress(fraction, None);
+    }
+
+    fn enter(&self) {
+        clock::enter();
+    }
+
+    fn leave(&self) {
+        self.nanoseconds.fetch_add(clock::leave().as_nanos() as u64, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,15 @@
+//! The plugin registry, fields, the time loop and results. It knows kinds of component, and no method.
+
+mod clock;
+mod exchange;
+mod field;
+mod host;
+mod motion;
+mod registry;
+mod results;
+mod run;
+mod schedule;
+mod simulation;
+
+pub use registry::{Entry, Registry, SearchPlace};
+pub use run::{Observer, Outcome, Request, check, run};

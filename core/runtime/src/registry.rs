@@ -1,0 +1,197 @@
+//! Finding and loading plugin libraries.
+
+use sha2::{Digest, Sha256};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use tenon_case::{Catalogue, Diagnostic, Severity};
+use tenon_sdk::Description;
+use tenon_sdk::boundary::abi::tables::LibraryObject;
+use tenon_sdk::boundary::{abi, decode, unwrap_reply};
+
+/// One of the places in which plugins are looked for.
+pub struct SearchPlace {
+    /// How the user knows it, such as `--plugins`.
+    pub origin: String,
+    /// A folder, or a single library.
+    pub path: PathBuf,
+    /// The libraries there.
+    pub libraries: Vec<PathBuf>,
+}
+
+impl SearchPlace {
+    /// A library, or those directly in a folder in the order of their names.
+    pub fn new(origin: &str, path: &Path) -> Self {
+        let entries = std::fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path());
+        let mut libraries: Vec<PathBuf> = entries
+            .filter(|file| {
+                file.extension().is_some_and(|extension| extension == std::env::consts::DLL_EXTENSION)
+            })
+            .collect();
+        libraries.sort();
+        libraries.extend(path.is_file().then(|| path.into()));
+        Self { origin: origin.into(), path: path.into(), libraries }
+    }
+}
+
+pub(crate) struct Library {
+    pub path: PathBuf,
+    pub table: LibraryObject,
+    hash: OnceLock<String>,
+}
+
+impl Library {
+    pub fn sha256(&self) -> &str {
+        let hexadecimal =
+            |bytes: Vec<u8>| Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        self.hash.get_or_init(|| std::fs::read(&self.path).map(hexadecimal).unwrap_or_default())
+    }
+}
+
+/// A component that a library offers.
+pub struct Entry {
+    /// What it says of itself.
+    pub description: Description,
+    /// The [`origin`](SearchPlace::origin) of its library.
+    pub origin: String,
+    /// The library of the component of the same kind and name that was found first.
+    pub hidden_by: Option<PathBuf>,
+    pub(crate) library: Arc<Library>,
+    pub(crate) index: usize,
+}
+
+impl Entry {
+    /// Its file.
+    pub fn library(&self) -> &Path {
+        &self.library.path
+    }
+}
+
+/// All components that were found, in the order of the search.
+pub struct Registry {
+    entries: Vec<Entry>,
+    places: Vec<SearchPlace>,
+    /// The files that could not be loaded, and why.
+    refused: Vec<(PathBuf, String)>,
+}
+
+impl Registry {
+    /// Loads every library of these places.
+    pub fn load(places: Vec<SearchPlace>) -> Self {
+        let (mut entries, mut refused, mut seen) = (Vec::<Entry>::new(), Vec::new(), Vec::new());
+        for (place, file) in
+            places.iter().flat_map(|place| place.libraries.iter().map(move |file| (place, file)))
+        {
+            // Given a bare name, the system would search its own folders.
+            let path = file.canonicalize().unwrap_or_else(|_| file.clone());
+            if seen.contains(&path) {
+                continue;
+            }
+            seen.push(path.clone());
+            let (table, descriptions) = match open(&path) {
+                Ok(opened) => opened,
+                Err(reason) => {
+                    refused.push((file.clone(), reason));
+                    continue;
+                }
+            };
+            let library = Arc::new(Library { path, table, hash: OnceLock::new() });
+            for (index, description) in descriptions.into_iter().enumerate() {
+                let same = |other: &&Entry| {
+                    other.description.kind == description.kind && other.description.name == description.name
+                };
+                let hidden_by = entries.iter().find(same).map(|first| first.library().into());
+                entries.push(Entry {
+                    description,
+                    origin: place.origin.clone(),
+                    hidden_by,
+                    library: library.clone(),
+                    index,
+                });
+            }
+        }
+        Self { entries, places, refused }
+    }
+
+    /// Every component, hidden or not.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub(crate) fn entry(&self, kind: &str, name: &str) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.description.kind == kind && entry.description.name == name)
+    }
+
+    fn searched(&self) -> String {
+        let places: Vec<String> =
+            self.places.iter().map(|place| format!("{} ({})", place.path.display(), place.origin)).collect();
+        format!("plugins were looked for in: {}", places.join(", "))
+    }
+
+    /// The files that could not be loaded. One that the user named by itself is an error, and one
+    /// that merely lies in a folder is a warning, until a case turns out to need it.
+    pub fn problems(&self) -> Vec<Diagnostic> {
+        let problem = |(file, reason): &(PathBuf, String)| {
+            let help = "build it against this release's SDK, with `export!` and `crate-type = [\"cdylib\"]`, or remove it";
+            let diagnostic = Diagnostic {
+                notes: vec![self.searched()],
+                ..Diagnostic::input(format!("{} {reason}", file.display()), help)
+            };
+            if self.places.iter().any(|place| place.path == *file) {
+                diagnostic
+            } else {
+                diagnostic.with(Severity::Warning)
+            }
+        };
+        self.refused.iter().map(problem).collect()
+    }
+}
+
+impl Catalogue for Registry {
+    fn descriptions(&self) -> Vec<&Description> {
+        self.entries
+            .iter()
+            .filter(|entry| entry.hidden_by.is_none())
+            .map(|entry| &entry.description)
+            .collect()
+    }
+
+    fn search_notes(&self) -> Vec<String> {
+        let refused = self
+            .refused
+            .iter()
+            .map(|(file, reason)| format!("it may be in {}, which {reason}", file.display()));
+        refused.chain([self.searched()]).collect()
+    }
+}
+
+/// Loads a library for good: its code must outlive every object that it makes.
+#[allow(unsafe_code)]
+fn open(path: &Path) -> Result<(LibraryObject, Vec<Description>), String> {
+    // SAFETY: loading runs the library's initialisers, which the user trusts by putting it on the search path.
+    let library = unsafe { libloading::Library::new(path) }.map_err(|error| {
+        let cause = std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string);
+        format!(
+            "is no plugin: it cannot be loaded ({})",
+            cause.trim_start_matches(&format!("{}: ", path.display()))
+        )
+    })?;
+    let library: &'static libloading::Library = Box::leak(Box::new(library));
+    // SAFETY: the symbol is only an address so far.
+    let entry = *unsafe { library.get::<*const abi::Entry>(abi::ENTRY_SYMBOL) }
+        .map_err(|_| format!("is no plugin: it does not export `{}`", abi::ENTRY_SYMBOL))?;
+    // SAFETY: in every generation of the boundary, the entry begins with the generation's number.
+    let interface = unsafe { entry.cast::<u32>().read_unaligned() };
+    if interface != abi::INTERFACE {
+        return Err(format!(
+            "was built for another interface: version {interface}, where this program has {}",
+            abi::INTERFACE
+        ));
+    }
+    // SAFETY: it is of our generation, so it is an `Entry`.
+    let entry = unsafe { &*entry };
+    let table = entry.header.is_valid().then(|| (entry.open)().open::<LibraryObject>()).flatten();
+    let table =
+        table.ok_or("was built for another interface: its tables of methods differ from this program's")?;
+    let descriptions = unwrap_reply(table.components()).and_then(|message| decode(&message));
+    Ok((table, descriptions.map_err(|error| format!("could not list its components: {error}"))?))
+}

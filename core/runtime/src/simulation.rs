@@ -1,0 +1,161 @@
+//! The fields of a case, built and joined.
+
+use crate::clock::aside;
+use crate::exchange::Channel;
+use crate::field::Field;
+use crate::host::Services;
+use indexmap::IndexSet;
+use std::sync::Arc;
+use tenon_case::{Case, Exchange};
+use tenon_sdk::Snapshot;
+use tenon_sdk::prelude::*;
+
+/// The fields in the order in which they run, and the channels between them.
+#[derive(Default)]
+pub struct Network {
+    pub names: IndexSet<String>,
+    pub fields: Vec<Field>,
+    channels: Vec<Channel>,
+    saved: Option<Snapshot>,
+}
+
+pub struct Simulation {
+    pub network: Network,
+    coupler: Option<Box<dyn Coupler>>,
+}
+
+impl Simulation {
+    /// Builds what it can, taking the fields out of the case, and tells `services` of every error.
+    pub fn build(case: &mut Case, services: &Arc<Services>) -> Self {
+        let (exchanges, transient) =
+            (case.coupling.as_ref().map_or(&[][..], |coupling| &coupling.exchanges), case.time.is_some());
+        let senders = exchanges.iter().map(|exchange| &exchange.from.field);
+        let order: IndexSet<String> = senders.chain(case.fields.keys()).cloned().collect();
+        let mut network = Network::default();
+        for name in &order {
+            let Some(field) = case.fields.swap_remove(name) else { continue };
+            let driving =
+                exchanges.iter().filter(|exchange| exchange.drives_mesh && exchange.to.field == *name);
+            match Field::new(
+                name,
+                field,
+                transient,
+                &driving.map(|exchange| &exchange.to.place).collect::<Vec<_>>(),
+                services,
+            ) {
+                Ok(field) => {
+                    network.names.insert(name.clone());
+                    network.fields.push(field);
+                }
+                Err(errors) => errors.iter().for_each(|error| services.fail(error)),
+            }
+        }
+        let mut links = Vec::new();
+        for (index, exchange) in exchanges.iter().enumerate() {
+            let ends = [&exchange.from, &exchange.to].map(|end| network.names.get_index_of(&end.field));
+            let [Some(from), Some(to)] = ends else { continue };
+            let alike = |other: &&Exchange| {
+                other.to.field == exchange.to.field && other.drives_mesh == exchange.drives_mesh
+            };
+            let inlet = exchanges[..index].iter().filter(alike).count();
+            match Channel::new(
+                exchange,
+                &mut network.fields,
+                [from, to],
+                inlet,
+                &services.host(&exchange.key),
+            ) {
+                Ok(channel) => network.channels.push(channel),
+                Err(error) => services.fail(&error.under(&exchange.key)),
+            }
+            links.push(Link::new(&exchange.sent.name, from, to, exchange.key.clone()));
+        }
+        let setup = CouplerSetup::new(network.names.iter().cloned().collect(), links, transient);
+        let built =
+            case.coupling.as_ref().map(|coupling| services.host(&[]).create(&coupling.scheme.choice, &setup));
+        Self {
+            network,
+            coupler: built.and_then(|built| built.inspect_err(|error| services.fail(error)).ok()),
+        }
+    }
+
+    /// Passes the initial data along every channel, and starts the fields from them.
+    pub fn start(&mut self) -> Result<()> {
+        for link in 0..self.network.channels.len() {
+            let samples = self.network.collect(link)?;
+            self.network.deliver(link, samples)?;
+        }
+        self.network.fields.iter_mut().try_for_each(Field::start)?;
+        self.coupler.iter_mut().try_for_each(|coupler| coupler.start(&mut self.network))
+    }
+
+    pub fn advance(&mut self, start: f64, end: f64) -> Result<()> {
+        let advanced = match &mut self.coupler {
+            Some(coupler) => coupler.advance(start, end, &mut self.network),
+            None => self.network.fields.iter_mut().try_for_each(|field| field.advance(start, end)),
+        };
+        advanced.map_err(|error| if error.time.is_some() { error } else { error.when(end) })
+    }
+
+    pub fn solve(&mut self) -> Result<()> {
+        match &mut self.coupler {
+            Some(coupler) => coupler.solve(&mut self.network),
+            None => self.network.fields.iter_mut().try_for_each(Field::solve),
+        }
+    }
+
+    /// A number of a field's solver, or with no field of the coupler.
+    pub fn value(&mut self, field: Option<usize>, name: &str) -> Result<f64> {
+        match (field, &mut self.coupler) {
+            (Some(field), _) => self.network.fields[field].value(name),
+            (None, Some(coupler)) => coupler.value(name),
+            (None, None) => Ok(f64::NAN),
+        }
+    }
+}
+
+impl Instance for Network {
+    fn state(&mut self, state: &mut State) -> Result<()> {
+        self.names
+            .iter()
+            .zip(&mut self.fields)
+            .try_for_each(|(name, field)| state.nested(&format!("fields/{name}"), field))?;
+        self.channels
+            .iter_mut()
+            .enumerate()
+            .try_for_each(|(link, channel)| state.nested(&format!("exchanges/{link}"), channel))
+    }
+}
+
+impl Participants for Network {
+    fn collect(&mut self, link: usize) -> Result<Samples> {
+        aside(|| self.channels[link].collect(&mut self.fields))
+    }
+
+    fn deliver(&mut self, link: usize, samples: Samples) -> Result<()> {
+        aside(|| self.channels[link].deliver(&mut self.fields, samples))
+    }
+
+    fn advance(&mut self, field: usize, start: f64, end: f64) -> Result<()> {
+        aside(|| self.fields[field].advance(start, end))
+    }
+
+    fn solve(&mut self, field: usize) -> Result<()> {
+        aside(|| self.fields[field].solve())
+    }
+
+    fn save(&mut self) -> Result<()> {
+        self.saved = Some(aside(|| Snapshot::of(self))?);
+        Ok(())
+    }
+
+    fn restore(&mut self) -> Result<()> {
+        let saved = self
+            .saved
+            .take()
+            .ok_or_else(|| Error::failure("the scheme restored the fields before saving them"))?;
+        let restored = aside(|| saved.roll_back(self));
+        self.saved = Some(saved);
+        restored
+    }
+}

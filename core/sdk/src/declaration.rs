@@ -1,0 +1,173 @@
+//! What a component says of itself.
+
+use serde::{Deserialize, Serialize};
+
+/// Something that a component can do.
+#[derive(Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ability {
+    /// It solves a case that has no `time`.
+    Steady,
+    /// It advances through time.
+    Transient,
+    /// It chooses its own time step, so the case need not give one.
+    OwnStep,
+    /// It follows a mesh that moves.
+    MovingMesh,
+    /// Its [`state`](crate::Instance::state) is complete, so a time window can be repeated.
+    Restore,
+    /// It needs no mesh.
+    Meshless,
+    /// It is the one of its kind to use where the case format lets the choice be left out.
+    Fallback,
+    /// An ability of a later release.
+    #[serde(other)]
+    Unknown,
+}
+
+impl Ability {
+    /// The ability in words, to follow "can".
+    pub fn phrase(self) -> &'static str {
+        match self {
+            Self::Steady => "solve a steady case",
+            Self::Transient => "advance in time",
+            Self::OwnStep => "choose its own time step",
+            Self::MovingMesh => "follow a moving mesh",
+            Self::Restore => "save and restore its state",
+            Self::Meshless => "work without a mesh",
+            Self::Fallback => "stand in where the case names none",
+            Self::Unknown => "do what only a later release knows of",
+        }
+    }
+}
+
+/// Where a quantity is at home, which is where it is written and where its extremes are sought.
+#[derive(Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Location {
+    /// It is continuous, with values at the nodes.
+    #[default]
+    Nodes,
+    /// It has a value for each cell, and for each boundary face.
+    Cells,
+}
+
+/// A field of values, or a single number.
+#[derive(Serialize, Deserialize, Clone, Debug, Default)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Quantity {
+    /// Its name in formulas and exchanges.
+    pub name: String,
+    /// Its SI unit.
+    pub unit: String,
+    /// What it is, in a line.
+    pub about: String,
+    /// The names of its components: none for a scalar.
+    pub components: Vec<String>,
+    /// Where it is at home.
+    pub location: Location,
+    /// Whether it is a load or flux per unit area, whose total a mapper must keep.
+    pub conserved: bool,
+    /// Whether it is the motion of the body itself, which pictures are drawn displaced by.
+    pub deflects: bool,
+}
+
+impl Quantity {
+    /// A quantity with one component.
+    pub fn scalar(name: &str, unit: &str, about: &str) -> Self {
+        Self { name: name.into(), unit: unit.into(), about: about.into(), ..Self::default() }
+    }
+
+    /// A quantity with components `x`, `y` and `z`, whatever the mesh's dimension.
+    pub fn vector(name: &str, unit: &str, about: &str) -> Self {
+        Self::scalar(name, unit, about).with_components(&["x", "y", "z"])
+    }
+
+    /// Names its components.
+    pub fn with_components(self, components: &[&str]) -> Self {
+        Self { components: components.iter().map(|&name| name.into()).collect(), ..self }
+    }
+
+    /// Says where it is at home.
+    pub fn on(self, location: Location) -> Self {
+        Self { location, ..self }
+    }
+
+    /// Marks it as a load or flux.
+    pub fn conserved(self) -> Self {
+        Self { conserved: true, ..self }
+    }
+
+    /// Marks it as the body's own motion.
+    pub fn deflects(self) -> Self {
+        Self { deflects: true, ..self }
+    }
+
+    /// How many numbers it has at a point.
+    pub fn width(&self) -> usize {
+        self.components.len().max(1)
+    }
+
+    /// What a formula calls each of those numbers.
+    pub fn variables(&self) -> Vec<String> {
+        match &self.components[..] {
+            [] => vec![self.name.clone()],
+            components => components.iter().map(|component| format!("{}.{component}", self.name)).collect(),
+        }
+    }
+}
+
+/// A component's quantities and abilities.
+#[derive(Serialize, Deserialize, Clone, Debug, Default)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Declaration {
+    /// What it can evaluate anywhere on its mesh. A report draws the first.
+    pub gives: Vec<Quantity>,
+    /// What it can receive.
+    pub takes: Vec<Quantity>,
+    /// The single numbers that it can give.
+    pub values: Vec<Quantity>,
+    /// What it can do.
+    pub abilities: Vec<Ability>,
+    /// What a coupler needs every field to be able to do.
+    pub needs: Vec<Ability>,
+}
+
+impl Declaration {
+    /// Adds a quantity that it can evaluate.
+    pub fn give(mut self, quantity: Quantity) -> Self {
+        self.gives.push(quantity);
+        self
+    }
+
+    /// Adds a quantity that it can receive.
+    pub fn take(mut self, quantity: Quantity) -> Self {
+        self.takes.push(quantity);
+        self
+    }
+
+    /// Adds a single number.
+    pub fn value(mut self, name: &str, unit: &str, about: &str) -> Self {
+        self.values.push(Quantity::scalar(name, unit, about));
+        self
+    }
+
+    /// Adds abilities.
+    pub fn able(mut self, abilities: &[Ability]) -> Self {
+        self.abilities.extend(abilities);
+        self
+    }
+
+    /// Adds an ability that it needs of the fields that it drives.
+    pub fn need(mut self, ability: Ability) -> Self {
+        self.needs.push(ability);
+        self
+    }
+
+    /// Whether it has this ability.
+    pub fn can(&self, ability: Ability) -> bool {
+        self.abilities.contains(&ability)
+    }
+}

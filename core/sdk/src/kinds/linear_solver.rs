@@ -1,0 +1,59 @@
+//! Sparse linear systems.
+
+use crate::boundary::{Exported, Imported, kind, unwrap_reply};
+use crate::{Instance, Result};
+use abi_stable::std_types::{ROption, RSlice, RSliceMut, RStr};
+use serde::{Deserialize, Serialize};
+use sprs::CsMat;
+use tenon_abi::{Message, Reply, tables};
+
+/// Where a square matrix, stored by columns, has entries. A symmetric one has both triangles.
+#[derive(Serialize, Deserialize, Clone, Debug, Default)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Pattern {
+    /// Where each column starts in `rows`, and where the last one ends.
+    pub column_starts: Vec<usize>,
+    /// The row of each entry, increasing within a column.
+    pub rows: Vec<usize>,
+}
+
+impl Pattern {
+    /// The pattern of a matrix, which must be stored by columns.
+    pub fn of(matrix: &CsMat<f64>) -> Self {
+        assert!(matrix.is_csc(), "a matrix stored by rows would be solved as its transpose");
+        Self { column_starts: matrix.proper_indptr().into_owned(), rows: matrix.indices().to_vec() }
+    }
+}
+
+/// Solves systems that share the [`Pattern`] that it was built on.
+pub trait LinearSolver: Instance {
+    /// Takes new values for the pattern's entries.
+    fn factor(&mut self, values: &[f64]) -> Result<()>;
+
+    /// Solves with the last values. A solution that does not satisfy the system is an error.
+    fn solve(&mut self, right: &[f64], solution: &mut [f64]) -> Result<()>;
+}
+
+kind!(LinearSolver, "linear solver", Pattern, LinearSolver_TO);
+
+impl tables::LinearSolver for Exported<dyn LinearSolver> {
+    fn ask(&mut self, name: RStr<'_>, revision: u32, request: Message) -> Reply<ROption<Message>> {
+        self.respond(name, revision, request)
+    }
+    fn factor(&mut self, values: RSlice<'_, f64>) -> Reply<()> {
+        self.call(|solver| solver.factor(&values))
+    }
+    fn solve(&mut self, right: RSlice<'_, f64>, solution: RSliceMut<'_, f64>) -> Reply<()> {
+        self.call(|solver| solver.solve(&right, solution.into()))
+    }
+}
+
+impl LinearSolver for Imported<Table> {
+    fn factor(&mut self, values: &[f64]) -> Result<()> {
+        unwrap_reply(self.table.factor(values.into()))
+    }
+    fn solve(&mut self, right: &[f64], solution: &mut [f64]) -> Result<()> {
+        unwrap_reply(self.table.solve(right.into(), solution.into()))
+    }
+}

@@ -1,0 +1,21 @@
+//! The kinds of component. Each file has the trait, its setup, and then its two adapters.
+
+mod coupler;
+mod field_solver;
+mod linear_solver;
+mod mapper;
+mod mover;
+mod plate_element;
+
+pub use coupler::{Coupler, CouplerSetup, Link, Participants};
+pub use field_solver::{FieldSetup, FieldSolver, Inlet, sample_cells, sample_nodes};
+pub use linear_solver::{LinearSolver, Pattern};
+pub use mapper::{Mapper, MapperSetup};
+pub use mover::{Mover, MoverSetup, Sliding};
+pub use plate_element::{Operators, PlateElement, PlateLayout, PlateSetup, PlateUnknown};
+
+/// The error of a method that was declared, but left at its default.
+fn lacking(what: &str) -> crate::Error {
+    crate::Error::failure(format!("the component cannot {what}, although it declares that it can"))
+        .help("this is a bug in its plugin: implement the method, or change the declaration")
+}

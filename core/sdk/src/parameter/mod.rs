@@ -1,0 +1,9 @@
+//! Parameters that are more than plain data. Each marks its schema with a keyword for the host.
+
+mod boundaries;
+mod choice;
+mod formula;
+
+pub use boundaries::Boundaries;
+pub use choice::{Choice, Chosen};
+pub use formula::{Formula, Space, SpaceTime, Variables};

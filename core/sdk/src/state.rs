@@ -1,0 +1,178 @@
+//! State as named, versioned arrays.
+
+use crate::{Error, Extension, Instance, Result};
+use serde::{Deserialize, Serialize};
+
+/// What an array has values for, in the order of the mesh's numbering.
+#[derive(Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum On {
+    /// The same count of values for each node.
+    Nodes,
+    /// The same count of values for each cell.
+    Cells,
+    /// The same count of values for each boundary face.
+    Faces,
+    /// Nothing in the mesh.
+    #[serde(other)]
+    Whole,
+}
+
+#[derive(Serialize, Deserialize, Clone, Debug, PartialEq)]
+struct Array {
+    name: String,
+    version: u32,
+    on: On,
+    rolls_back: bool,
+    #[serde(with = "serde_bytes")]
+    bytes: Vec<u8>,
+}
+
+/// The saved state of a component and of those nested in it. Equal snapshots have equal bits.
+#[derive(Serialize, Deserialize, Clone, Debug, Default, PartialEq)]
+pub struct Snapshot {
+    arrays: Vec<Array>,
+}
+
+impl Snapshot {
+    /// Saves a component's state.
+    pub fn of(instance: &mut (impl Instance + ?Sized)) -> Result<Self> {
+        Ok(State::new(Visit::Save, Self::default()).visit(instance)?.snapshot)
+    }
+
+    /// Puts all of the state back.
+    pub fn restore(&self, instance: &mut (impl Instance + ?Sized)) -> Result<()> {
+        State::new(Visit::Restore, self.clone()).visit(instance).map(drop)
+    }
+
+    /// Puts back what a repeated time window must start from.
+    pub fn roll_back(&self, instance: &mut (impl Instance + ?Sized)) -> Result<()> {
+        State::new(Visit::RollBack, self.clone()).visit(instance).map(drop)
+    }
+}
+
+#[derive(Serialize, Deserialize, Clone, Copy, PartialEq)]
+enum Visit {
+    Save,
+    Restore,
+    RollBack,
+}
+
+/// One visit to a component's state, which either saves it or restores it.
+#[derive(Serialize, Deserialize)]
+pub struct State {
+    visit: Visit,
+    snapshot: Snapshot,
+    prefix: String,
+    version: u32,
+    rolls_back: bool,
+}
+
+/// The visit itself crosses the boundary, and comes back with what it has gathered.
+impl Extension for State {
+    const NAME: &str = "tenon.state";
+    const REVISION: u32 = 1;
+    type Reply = Snapshot;
+}
+
+impl State {
+    fn new(visit: Visit, snapshot: Snapshot) -> Self {
+        Self { visit, snapshot, prefix: String::new(), version: 1, rolls_back: true }
+    }
+
+    fn visit(mut self, instance: &mut (impl Instance + ?Sized)) -> Result<Self> {
+        instance.state(&mut self)?;
+        Ok(self)
+    }
+
+    /// Whether values are being put back, so that what is derived from them must be renewed.
+    pub fn restoring(&self) -> bool {
+        self.visit != Visit::Save
+    }
+
+    /// Sets the version of the arrays that follow, which starts at 1. Raise it when their meaning
+    /// changes, and an older state is refused instead of misread.
+    pub fn version(&mut self, version: u32) {
+        self.version = version;
+    }
+
+    /// An array whose length may change.
+    pub fn array(&mut self, name: &str, on: On, values: &mut Vec<f64>) -> Result<()> {
+        if let Some(saved) = self.exchange(name, on, values)? {
+            *values = saved;
+        }
+        Ok(())
+    }
+
+    /// An array of fixed length.
+    pub fn slice(&mut self, name: &str, on: On, values: &mut [f64]) -> Result<()> {
+        match self.exchange(name, on, values)? {
+            Some(saved) if saved.len() != values.len() => {
+                let (found, wanted) = (saved.len(), values.len());
+                return Err(Error::failure(format!("the saved `{name}` has {found} values, not {wanted}")));
+            }
+            Some(saved) => values.copy_from_slice(&saved),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// A single number.
+    pub fn number(&mut self, name: &str, value: &mut f64) -> Result<()> {
+        self.slice(name, On::Whole, std::slice::from_mut(value))
+    }
+
+    /// State that outlives a repeated window, such as an accelerator's history.
+    pub fn kept(&mut self, list: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let outer = std::mem::replace(&mut self.rolls_back, false);
+        let outcome = list(self);
+        self.rolls_back = outer;
+        outcome
+    }
+
+    /// The state of a part, or of a nested component, under a name of its own.
+    pub fn nested(&mut self, name: &str, instance: &mut (impl Instance + ?Sized)) -> Result<()> {
+        let (length, version) = (self.prefix.len(), std::mem::replace(&mut self.version, 1));
+        self.prefix += &format!("{name}/");
+        let outcome = instance.state(self);
+        self.prefix.truncate(length);
+        self.version = version;
+        outcome
+    }
+
+    /// Saves `values`, or returns what should replace them.
+    fn exchange(&mut self, name: &str, on: On, values: &[f64]) -> Result<Option<Vec<f64>>> {
+        let (name, version, rolls_back) = (format!("{}{name}", self.prefix), self.version, self.rolls_back);
+        if self.visit == Visit::Save {
+            let bytes = bytemuck::cast_slice(values).to_vec();
+            self.snapshot.arrays.push(Array { name, version, on, rolls_back, bytes });
+            return Ok(None);
+        }
+        if self.visit == Visit::RollBack && !rolls_back {
+            return Ok(None);
+        }
+        match self.snapshot.arrays.iter().find(|array| array.name == name && array.version == version) {
+            Some(array) => Ok(Some(bytemuck::pod_collect_to_vec(&array.bytes))),
+            None => Err(Error::failure(format!("the saved state has no `{name}` of version {version}"))),
+        }
+    }
+
+    /// Carries this visit on in another library.
+    pub(crate) fn send(&mut self, remote: &mut impl Instance) -> Result<()> {
+        let theirs = self
+            .snapshot
+            .arrays
+            .iter()
+            .filter(|array| self.restoring() && array.name.starts_with(&self.prefix));
+        let snapshot = Snapshot { arrays: theirs.cloned().collect() };
+        let gathered = Self { snapshot, prefix: self.prefix.clone(), ..*self }.ask(remote)?;
+        self.snapshot.arrays.extend(gathered.unwrap_or_default().arrays);
+        Ok(())
+    }
+
+    /// Carries on a visit that came from another library.
+    pub(crate) fn receive(self, local: &mut (impl Instance + ?Sized)) -> Result<Snapshot> {
+        let visited = self.visit(local)?;
+        Ok(if visited.restoring() { Snapshot::default() } else { visited.snapshot })
+    }
+}

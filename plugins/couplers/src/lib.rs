@@ -1,0 +1,6 @@
+//! Coupling schemes.
+
+mod history;
+mod staggered;
+
+tenon_sdk::export!(staggered::Staggered);

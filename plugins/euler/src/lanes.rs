@@ -1,0 +1,156 @@
+//! A vector of numbers whose width is chosen at run time, with the operators of a single one.
+//!
+//! Nothing here fuses a multiply with an add, so every width gives the same bits. Code on lanes
+//! must be inlined into the dispatch: it uses `#[inline(always)]` and plain loops, and no closures.
+
+use pulp::{Scalar, Simd, bytemuck};
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+/// The most lanes that any instruction set has.
+pub const WIDEST: usize = 8;
+
+#[derive(Clone, Copy)]
+pub struct Lanes<S: Simd> {
+    pub simd: S,
+    pub values: S::f64s,
+}
+
+#[derive(Clone, Copy)]
+pub struct Mask<S: Simd> {
+    simd: S,
+    bits: S::m64s,
+}
+
+macro_rules! arithmetic {
+    ($($operator:ident $method:ident $instruction:ident),*) => {$(
+        impl<S: Simd> $operator for Lanes<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                self.with(self.simd.$instruction(self.values, other.values))
+            }
+        }
+
+        impl<S: Simd> $operator<f64> for Lanes<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.$method(self.like(other))
+            }
+        }
+
+        impl<S: Simd> $operator<Lanes<S>> for f64 {
+            type Output = Lanes<S>;
+            #[inline(always)]
+            fn $method(self, other: Lanes<S>) -> Lanes<S> {
+                other.like(self).$method(other)
+            }
+        }
+    )*};
+}
+
+arithmetic!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
+
+impl<S: Simd> Neg for Lanes<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        self.with(self.simd.neg_f64s(self.values))
+    }
+}
+
+impl<S: Simd> Lanes<S> {
+    pub const WIDTH: usize = size_of::<S::f64s>() / size_of::<f64>();
+
+    #[inline(always)]
+    pub fn splat(simd: S, value: f64) -> Self {
+        Self { simd, values: simd.splat_f64s(value) }
+    }
+
+    #[inline(always)]
+    pub fn from_array(simd: S, values: &[f64; WIDEST]) -> Self {
+        Self { simd, values: bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..Self::WIDTH])) }
+    }
+
+    #[inline(always)]
+    pub fn as_slice(&self) -> &[f64] {
+        bytemuck::cast_slice(std::slice::from_ref(&self.values))
+    }
+
+    #[inline(always)]
+    fn with(self, values: S::f64s) -> Self {
+        Self { simd: self.simd, values }
+    }
+
+    /// A constant of the same width.
+    #[inline(always)]
+    pub fn like(self, value: f64) -> Self {
+        Self::splat(self.simd, value)
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        self.with(self.simd.sqrt_f64s(self.values))
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        self.with(self.simd.abs_f64s(self.values))
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        self.with(self.simd.min_f64s(self.values, other.values))
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        self.with(self.simd.max_f64s(self.values, other.values))
+    }
+
+    /// False where either side is NaN, as is [`at_most`](Self::at_most).
+    #[inline(always)]
+    pub fn above(self, other: Self) -> Mask<S> {
+        Mask { simd: self.simd, bits: self.simd.greater_than_f64s(self.values, other.values) }
+    }
+
+    #[inline(always)]
+    pub fn at_most(self, other: Self) -> Mask<S> {
+        Mask { simd: self.simd, bits: self.simd.less_than_or_equal_f64s(self.values, other.values) }
+    }
+
+    #[inline(always)]
+    pub fn positive(self) -> Mask<S> {
+        self.above(self.like(0.0))
+    }
+}
+
+impl Lanes<Scalar> {
+    pub fn one(value: f64) -> Self {
+        Self::splat(Scalar::new(), value)
+    }
+}
+
+impl<S: Simd> Mask<S> {
+    #[inline(always)]
+    pub fn select(self, then: Lanes<S>, otherwise: Lanes<S>) -> Lanes<S> {
+        then.with(self.simd.select_f64s(self.bits, then.values, otherwise.values))
+    }
+
+    #[inline(always)]
+    pub fn and(self, other: Self) -> Self {
+        Self { simd: self.simd, bits: self.simd.and_m64s(self.bits, other.bits) }
+    }
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        self.simd.first_true_m64s(self.bits) < Lanes::<S>::WIDTH
+    }
+}
+
+/// The scalar product of the first `D` components.
+#[inline(always)]
+pub fn dot<S: Simd, const D: usize>(a: &[Lanes<S>], b: &[Lanes<S>]) -> Lanes<S> {
+    let plane = a[0] * b[0] + a[1] * b[1];
+    if D == 3 { plane + a[2] * b[2] } else { plane }
+}

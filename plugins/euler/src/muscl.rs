@@ -1,0 +1,81 @@
+//! MUSCL reconstruction of density, pressure and velocity along one grid line.
+
+use crate::flux::{DENSITY, Gas, PRESSURE, select};
+use crate::lanes::Lanes;
+use crate::parameters::Limiter;
+use pulp::Simd;
+
+/// Van Albada's limiter leaves alone differences whose square is below this part of the scale's.
+const SMALL_WAVE: f64 = 1e-6;
+
+/// The weight of the curvature that makes the unlimited scheme third order.
+const KAPPA: f64 = 1.0 / 3.0;
+
+/// ε for each variable. The scales are the cell's own, so that no unit or far-off state matters.
+#[inline(always)]
+fn thresholds<S: Simd>(gamma: f64, q: &Gas<S>) -> Gas<S> {
+    let mut epsilon = [(SMALL_WAVE * gamma) * q[PRESSURE] / q[DENSITY]; 5];
+    epsilon[DENSITY] = SMALL_WAVE * q[DENSITY] * q[DENSITY];
+    epsilon[PRESSURE] = SMALL_WAVE * q[PRESSURE] * q[PRESSURE];
+    epsilon
+}
+
+#[inline(always)]
+fn van_albada<S: Simd>(a: Lanes<S>, b: Lanes<S>, epsilon: Lanes<S>) -> Lanes<S> {
+    (2.0 * a * b + epsilon).max(a.like(0.0)) / (a * a + b * b + epsilon)
+}
+
+#[inline(always)]
+fn minmod<S: Simd>(a: Lanes<S>, b: Lanes<S>) -> Lanes<S> {
+    a.min(b).max(a.max(b).min(a.like(0.0)))
+}
+
+/// The states at the low and the high face of the cell `q`.
+#[inline(always)]
+pub fn reconstruct<S: Simd, const D: usize>(
+    limiter: Limiter,
+    gamma: f64,
+    [before, q, after]: [&Gas<S>; 3],
+) -> [Gas<S>; 2] {
+    let epsilon = thresholds(gamma, q);
+    let (mut low, mut high) = (*q, *q);
+    for v in 0..D + 2 {
+        let (a, b) = (q[v] - before[v], after[v] - q[v]);
+        let (middle, half_rise) = match limiter {
+            // q + (s/4)((1 ∓ κs) a + (1 ± κs) b), regrouped into an even and an odd part.
+            Limiter::VanAlbada => {
+                let s = van_albada(a, b, epsilon[v]);
+                (q[v] + (0.25 * KAPPA) * s * s * (b - a), 0.25 * s * (a + b))
+            }
+            Limiter::None => (q[v] + (0.25 * KAPPA) * (b - a), 0.25 * (a + b)),
+            Limiter::Minmod => (q[v], 0.5 * minmod(a, b)),
+            Limiter::VanLeer => (q[v], (a * b).positive().select(a * b / (a + b), a.like(0.0))),
+            Limiter::MonotonizedCentral => (q[v], minmod(minmod(a, b), 0.25 * (a + b))),
+        };
+        (low[v], high[v]) = (middle - half_rise, middle + half_rise);
+    }
+    [low, high]
+}
+
+/// The states at the outer and the inner face of the cell `q` beside a wall, from the next two
+/// cells inwards. The cell's own value at the wall would be first order where the wall accelerates.
+#[inline(always)]
+pub fn reconstruct_one_sided<S: Simd, const D: usize>(
+    limiter: Limiter,
+    gamma: f64,
+    [q, next, beyond]: [&Gas<S>; 3],
+) -> [Gas<S>; 2] {
+    let epsilon = thresholds(gamma, q);
+    let (mut outer, mut inner) = (*q, *q);
+    for v in 0..D + 2 {
+        let (near, far) = (next[v] - q[v], beyond[v] - next[v]);
+        let slope = match limiter {
+            Limiter::None => near,
+            Limiter::VanAlbada => van_albada(near, far, epsilon[v]) * near,
+            _ => minmod(near, far),
+        };
+        (outer[v], inner[v]) = (q[v] - 0.5 * slope, q[v] + 0.5 * slope);
+    }
+    let physical = outer[DENSITY].min(outer[PRESSURE]).positive();
+    [select::<S, D>(physical, &outer, q), select::<S, D>(physical, &inner, q)]
+}

@@ -1,0 +1,12 @@
+//! Sparse direct solvers: sprs holds the matrix, and faer factors it without a copy.
+//!
+//! Both run on one thread, so that their bits do not depend on how many there are.
+
+mod cholesky;
+mod direct;
+mod lu;
+
+tenon_sdk::export!(cholesky::Cholesky, lu::Lu);
+
+#[cfg(test)]
+mod tests;

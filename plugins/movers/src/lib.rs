@@ -1,0 +1,8 @@
+//! Mesh movers.
+
+mod tfi;
+
+tenon_sdk::export!(tfi::Tfi);
+
+#[cfg(test)]
+mod tests;

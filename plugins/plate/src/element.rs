@@ -1,0 +1,186 @@
+//! The bending element on the mesh: its unknowns beside the membrane's, and its operators.
+
+use tenon_sdk::fem::Numbering;
+use tenon_sdk::prelude::*;
+
+/// Sites go across the boundary in batches of this many, which stay in the cache.
+const BATCH: usize = 256;
+
+/// A bending unknown, as weights on w, ∂w/∂x and ∂w/∂y at a point.
+#[derive(Clone, Copy)]
+pub struct Measure {
+    pub unknown: usize,
+    pub position: Point,
+    pub weights: [f64; 3],
+}
+
+pub struct Elements {
+    element: Box<dyn PlateElement>,
+    pub layout: PlateLayout,
+    pub mesh: Mesh,
+    /// Each node has the element's unknowns, and then u and v.
+    pub numbering: Numbering,
+    /// Where each of the element's unknowns stands among those of a cell.
+    pub slots: Vec<usize>,
+}
+
+impl Elements {
+    pub fn new(choice: &Choice<dyn PlateElement>, mesh: Mesh, host: &Host) -> Result<Self> {
+        if mesh.dimension() != 2 {
+            return Err(Error::input("`Plate` needs a mesh in the x-y plane")
+                .help("use `Rectangle`, or a `Block` without `z`"));
+        }
+        let mut element = host.create(choice, &PlateSetup::default())?;
+        let (layout, name) = (element.layout()?, choice.name());
+        if let Some(other) =
+            (0..mesh.cell_count()).map(|cell| mesh.shape(cell)).find(|&shape| shape != layout.shape)
+        {
+            return Err(Error::input(format!(
+                "`{name}` needs cells of shape {:?}, but the mesh has {other:?}",
+                layout.shape
+            ))
+            .help(format!("use `Rectangle(..., shape: {:?})`, or another element", layout.shape))
+            .in_key("element"));
+        }
+        let (on_node, on_edge) =
+            (|kind| layout.on_nodes.contains(&kind), |kind| layout.on_edges.contains(&kind));
+        let paired = on_node(PlateUnknown::SlopeX) == on_node(PlateUnknown::SlopeY);
+        let misplaced = on_node(PlateUnknown::NormalSlope)
+            || on_edge(PlateUnknown::SlopeX)
+            || on_edge(PlateUnknown::SlopeY);
+        if !on_node(PlateUnknown::Deflection) || !paired || misplaced {
+            return Err(Error::input(format!("`Plate` cannot support the unknowns of `{name}`"))
+                .help("nodes need the deflection, and may have both slopes; edges may have the deflection and the normal slope")
+                .in_key("element"));
+        }
+        let (bending, corners) = (layout.on_nodes.len(), layout.shape.corners().len());
+        let slot = |index: usize| index + 2 * (index / bending).min(corners);
+        let slots = (0..layout.unknowns()).map(slot).collect();
+        Ok(Self {
+            element,
+            numbering: Numbering::new(&mesh, bending + 2, layout.on_edges.len()),
+            layout,
+            mesh,
+            slots,
+        })
+    }
+
+    /// The number of all unknowns of a cell.
+    pub fn cell_size(&self) -> usize {
+        self.numbering.of_cell(0).len()
+    }
+
+    /// u and v of a node.
+    pub fn in_plane(&self, node: usize) -> [usize; 2] {
+        [0, 1].map(|axis| self.numbering.at_node(node, self.layout.on_nodes.len() + axis))
+    }
+
+    /// A node's unknown of some kind, if the element has one.
+    pub fn on_node(&self, node: usize, kind: PlateUnknown) -> Option<usize> {
+        Some(self.numbering.at_node(node, self.layout.on_nodes.iter().position(|&each| each == kind)?))
+    }
+
+    /// The unknowns on a side of a cell, each with its kind and its position among the element's.
+    pub fn on_side(&self, side: usize) -> impl Iterator<Item = (PlateUnknown, usize)> {
+        let first = self.layout.shape.corners().len() * self.layout.on_nodes.len()
+            + side * self.layout.on_edges.len();
+        self.layout.on_edges.iter().copied().zip(first..)
+    }
+
+    /// The element's unknowns in a cell.
+    pub fn unknowns(&self, cell: usize) -> impl Iterator<Item = usize> + Clone {
+        let all = self.numbering.of_cell(cell);
+        self.slots.iter().map(|&slot| all[slot])
+    }
+
+    /// An edge's own normal points out of the cell that runs along it from its lower node number.
+    fn orientation(&self, face: Entity) -> f64 {
+        let (_, nodes) = self.mesh.entity(face);
+        if nodes[0] < nodes[1] { 1.0 } else { -1.0 }
+    }
+
+    /// What each bending unknown measures.
+    pub fn measures(&self) -> Vec<Measure> {
+        let weights = |kind, normal: Point| match kind {
+            PlateUnknown::SlopeX => [0.0, 1.0, 0.0],
+            PlateUnknown::SlopeY => [0.0, 0.0, 1.0],
+            PlateUnknown::NormalSlope => [0.0, normal[0], normal[1]],
+            _ => [1.0, 0.0, 0.0],
+        };
+        let mut measures = Vec::new();
+        for (node, &position) in self.mesh.nodes.iter().enumerate() {
+            for (which, &kind) in self.layout.on_nodes.iter().enumerate() {
+                measures.push(Measure {
+                    unknown: self.numbering.at_node(node, which),
+                    position,
+                    weights: weights(kind, [0.0; 3]),
+                });
+            }
+        }
+        for cell in 0..self.mesh.cell_count() {
+            for side in 0..self.layout.shape.sides().len() {
+                for (kind, index) in self.on_side(side) {
+                    let face = Entity::face(cell, side);
+                    let (edge, unknown) =
+                        (self.mesh.geometry(face), self.numbering.of_cell(cell)[self.slots[index]]);
+                    let normal = edge.normal().map(|component| self.orientation(face) * component);
+                    measures.push(Measure {
+                        unknown,
+                        position: edge.centre(),
+                        weights: weights(kind, normal),
+                    });
+                }
+            }
+        }
+        measures.sort_by_key(|measure| measure.unknown);
+        measures.dedup_by_key(|measure| measure.unknown);
+        measures
+    }
+
+    /// Calls `visit` with the position of each site in the list, and the operators there.
+    pub fn visit(
+        &mut self,
+        sites: &[Site],
+        mut visit: impl FnMut(&Self, usize, Operators<&[f64]>),
+    ) -> Result<()> {
+        let width = self.slots.len();
+        let mut rows = vec![0.0; sites.len().min(BATCH) * Operators::ROWS * width];
+        for (batch, sites) in sites.chunks(BATCH).enumerate() {
+            let nodes = sites.iter().flat_map(|site| self.mesh.cell_nodes(site.entity.cell as usize));
+            let corners: Vec<[f64; 2]> =
+                nodes.map(|node| [self.mesh.nodes[node][0], self.mesh.nodes[node][1]]).collect();
+            let locals: Vec<[f64; 2]> = sites.iter().map(|site| [site.local[0], site.local[1]]).collect();
+            let rows = &mut rows[..sites.len() * Operators::ROWS * width];
+            self.element.operators_at(&corners, &locals, rows)?;
+            for (index, (site, rows)) in
+                sites.iter().zip(rows.chunks_mut(Operators::ROWS * width)).enumerate()
+            {
+                if !rows.iter().fold(true, |finite, weight| finite & weight.is_finite()) {
+                    let error =
+                        Error::failure("the element gave an operator that is not finite").in_key("element");
+                    return Err(error.at(self.mesh.interpolate(&self.mesh.nodes, site)));
+                }
+                for side in 0..self.layout.shape.sides().len() {
+                    for (_, column) in
+                        self.on_side(side).filter(|&(kind, _)| kind == PlateUnknown::NormalSlope)
+                    {
+                        let sign = self.orientation(Entity::face(site.entity.cell as usize, side));
+                        rows.chunks_mut(width).for_each(|row| row[column] *= sign);
+                    }
+                }
+                visit(self, batch * BATCH + index, Operators::from_rows(rows.chunks(width)));
+            }
+        }
+        Ok(())
+    }
+
+    /// A row of an operator, applied to a cell's part of all unknowns.
+    pub fn apply(&self, row: &[f64], cell: u32, all: &[f64]) -> f64 {
+        row.iter().zip(self.unknowns(cell as usize)).map(|(weight, unknown)| weight * all[unknown]).sum()
+    }
+
+    /// A Gauss rule on every cell.
+    pub fn rule(&self, degree: usize) -> Quadrature {
+        self.mesh.quadrature(&self.mesh.cells(), degree)
+    }
+}
