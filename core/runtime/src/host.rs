@@ -1,7 +1,7 @@
 //! The services that components get: other components, threads, the log and progress.
 
+use crate::crew::Crew;
 use crate::{Observer, Registry, clock};
-use rayon::prelude::*;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tenon_case::{Catalogue, Diagnostic, Document, Severity};
@@ -16,7 +16,7 @@ use tenon_sdk::{Error, Host, Result};
 /// What all components of one run share.
 pub struct Services {
     pub registry: Arc<Registry>,
-    pub pool: rayon::ThreadPool,
+    pub crew: Crew,
     pub document: Document,
     pub observer: Arc<dyn Observer>,
     diagnostics: Mutex<Vec<Diagnostic>>,
@@ -31,13 +31,13 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Services {
     pub fn new(
         registry: Arc<Registry>,
-        pool: rayon::ThreadPool,
+        crew: Crew,
         document: Document,
         observer: Arc<dyn Observer>,
     ) -> Arc<Self> {
         Arc::new(Self {
             registry,
-            pool,
+            crew,
             document,
             observer,
             diagnostics: Mutex::default(),
@@ -145,11 +145,11 @@ impl tables::Host for Table {
     }
 
     fn threads(&self) -> usize {
-        self.services.pool.current_num_threads()
+        self.services.crew.threads()
     }
 
     fn run(&self, pieces: usize, job: Job) -> bool {
-        self.services.pool.install(|| (0..pieces).into_par_iter().all(|piece| (job.call)(job.context, piece)))
+        self.services.crew.run(pieces, job)
     }
 
     fn warn(&self, warning: Message) {

@@ -1,6 +1,7 @@
 //! The plugin registry, fields, the time loop and results. It knows kinds of component, and no method.
 
 mod clock;
+mod crew;
 mod exchange;
 mod field;
 mod host;

@@ -1,6 +1,5 @@
 //! The motion of a field's boundary, and the mover that carries it inwards.
 
-use rayon::prelude::*;
 use std::collections::BTreeMap;
 use tenon_case::Motion;
 use tenon_sdk::mesh::vector::{add, dot, length, reject, unit};
@@ -29,6 +28,7 @@ struct Received {
 
 pub struct MeshMotion {
     mover: Box<dyn Mover>,
+    host: Host,
     /// Where the nodes were before any motion.
     origins: Vec<Point>,
     pub displacement: Vec<Point>,
@@ -84,6 +84,7 @@ impl MeshMotion {
         );
         Ok(Self {
             mover: host.create(choice, &setup)?,
+            host: host.clone(),
             origins: setup.mesh.nodes,
             displacement: vec![[0.0; 3]; mesh.nodes.len()],
             prescribed: prescribed.collect(),
@@ -123,11 +124,11 @@ impl MeshMotion {
         self.place(mesh);
 
         const CHUNK: usize = 1024;
-        let (mesh, cells) = (&*mesh, mesh.cell_count());
-        let in_chunk = |chunk: usize| mesh.first_inverted(chunk * CHUNK..cells.min((chunk + 1) * CHUNK));
-        let Some(cell) = (0..cells.div_ceil(CHUNK)).into_par_iter().find_map_first(in_chunk) else {
-            return Ok(());
-        };
+        let cells = mesh.cell_count();
+        let mut chunks: Vec<_> =
+            (0..cells).step_by(CHUNK).map(|first| (first..cells.min(first + CHUNK), None)).collect();
+        self.host.for_each(&mut chunks, |(cells, inverted)| *inverted = mesh.first_inverted(cells.clone()));
+        let Some(cell) = chunks.into_iter().find_map(|(_, inverted)| inverted) else { return Ok(()) };
         Err(Error::failure(format!("the mesh motion has inverted cell {}", cell.cell))
             .help("let neighbouring boundaries `Slide`, give the mesh more room, or check the size of the motion")
             .at(mesh.geometry(cell).centre()))

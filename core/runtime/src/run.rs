@@ -1,6 +1,7 @@
 //! A case from its text to its files.
 
 use crate::Registry;
+use crate::crew::Crew;
 use crate::host::Services;
 use crate::results::Results;
 use crate::schedule::{Snapshots, land, window_end};
@@ -73,59 +74,23 @@ pub fn run(request: &Request, folder: Option<&Path>, judge: bool) -> Outcome {
     prepare(request, |run| run.execute(folder, judge))
 }
 
-fn prepare(request: &Request, then: impl FnOnce(&mut Run) -> Option<Summary> + Send) -> Outcome {
+fn prepare(request: &Request, then: impl FnOnce(&mut Run) -> Option<Summary>) -> Outcome {
     let began = Instant::now();
     let checked = tenon_case::check(request.name, request.text, request.overrides, &**request.registry);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(request.threads).stack_size(16 << 20).build();
-    let services = match pool {
-        Ok(pool) => Services::new(request.registry.clone(), pool, checked.document, request.observer.clone()),
-        Err(error) => {
-            let diagnostic = Diagnostic::input(
-                format!("the threads could not be started: {error}"),
-                "ask for fewer with `--threads`",
-            );
-            request.observer.diagnostic(&diagnostic);
-            return Outcome {
-                status: Status::BadInput,
-                diagnostics: vec![diagnostic],
-                fields: Vec::new(),
-                summary: None,
-            };
-        }
-    };
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let crew = Crew::new(if request.threads > 0 { request.threads } else { cores() });
+    let services = Services::new(request.registry.clone(), crew, checked.document, request.observer.clone());
     checked.diagnostics.into_iter().for_each(|diagnostic| services.tell(diagnostic));
     let (mut case, sound) = (checked.case, || status(&services.diagnostics()) == Status::Ok);
-    // The run itself is one of the pool's threads, so that handing out work wakes only the others.
-    let (fields, summary) = services.pool.install(|| {
-        let mut simulation = Simulation::build(&mut case, &services);
-        let fields = simulation
-            .network
-            .names
-            .iter()
-            .cloned()
-            .zip(simulation.network.fields.iter().map(|field| field.mesh.cell_count()))
-            .collect();
-        if sound() {
-            simulation.start().unwrap_or_else(|error| services.fail(&error));
-        }
-        let results = Results::new(&mut case, &simulation, &services);
-        (
-            fields,
-            sound()
-                .then(|| {
-                    then(&mut Run {
-                        case,
-                        simulation,
-                        results,
-                        services: &services,
-                        began,
-                        steps: 0,
-                        time: 0.0,
-                    })
-                })
-                .flatten(),
-        )
-    });
+    let mut simulation = Simulation::build(&mut case, &services);
+    let cells = simulation.network.fields.iter().map(|field| field.mesh.cell_count());
+    let fields = simulation.network.names.iter().cloned().zip(cells).collect();
+    if sound() {
+        simulation.start().unwrap_or_else(|error| services.fail(&error));
+    }
+    let results = Results::new(&mut case, &simulation, &services);
+    let mut run = Run { case, simulation, results, services: &services, began, steps: 0, time: 0.0 };
+    let summary = if sound() { then(&mut run) } else { None };
     let diagnostics = services.diagnostics();
     Outcome { status: status(&diagnostics), diagnostics, fields, summary }
 }
@@ -247,7 +212,7 @@ impl Run<'_> {
             steps: self.steps,
             time: self.time,
             wall_s: 0.0,
-            threads: self.services.pool.current_num_threads(),
+            threads: self.services.crew.threads(),
             diagnostics: Vec::new(),
             components: self.services.components(),
             files: Vec::new(),

@@ -60,17 +60,25 @@ pub fn sound_speed<S: Simd>(gamma: f64, q: &Gas<S>) -> Lanes<S> {
     (gamma * q[PRESSURE] / q[DENSITY]).sqrt()
 }
 
+/// The speeds of sound on the two sides of a face, for one division.
+#[inline(always)]
+pub fn sound_speeds<S: Simd>(gamma: f64, left: &Gas<S>, right: &Gas<S>) -> [Lanes<S>; 2] {
+    let shared = gamma / (left[DENSITY] * right[DENSITY]);
+    [(left[PRESSURE] * right[DENSITY] * shared).sqrt(), (right[PRESSURE] * left[DENSITY] * shared).sqrt()]
+}
+
 /// The HLLC flux of Toro, Spruce and Speares through the whole of a moving face.
 #[inline(always)]
 pub fn flux_hllc<S: Simd, const D: usize>(
     gamma: f64,
     left: &Gas<S>,
     right: &Gas<S>,
+    [c_left, c_right]: [Lanes<S>; 2],
     face: &Face<S>,
 ) -> Gas<S> {
     let un_left = dot::<S, D>(&left[VELOCITY..], &face.normal);
     let un_right = dot::<S, D>(&right[VELOCITY..], &face.normal);
-    let (c_left, c_right) = (sound_speed(gamma, left), sound_speed(gamma, right));
+
     let slowest = (un_left - c_left).min(un_right - c_right);
     let fastest = (un_left + c_left).max(un_right + c_right);
     let m_left = left[DENSITY] * (slowest - un_left);
@@ -139,7 +147,8 @@ mod tests {
     fn hllc(left: [f64; 5], right: [f64; 5], sign: f64, speed: f64) -> [f64; 5] {
         let normal = NORMAL.map(|n| Lanes::one(sign * n));
         let face = Face { normal, area: Lanes::one(1.0), speed: Lanes::one(sign * speed) };
-        flux_hllc::<Scalar, 3>(1.4, &left.map(Lanes::one), &right.map(Lanes::one), &face)
+        let (left, right) = (left.map(Lanes::one), right.map(Lanes::one));
+        flux_hllc::<Scalar, 3>(1.4, &left, &right, sound_speeds(1.4, &left, &right), &face)
             .map(|each| each.values)
     }
 

@@ -55,7 +55,7 @@ impl<S: Simd> Neg for Lanes<S> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        self.with(self.simd.neg_f64s(self.values))
+        0.0 - self
     }
 }
 
@@ -95,7 +95,8 @@ impl<S: Simd> Lanes<S> {
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        self.with(self.simd.abs_f64s(self.values))
+        // pulp's own is not inlined.
+        self.max(-self)
     }
 
     #[inline(always)]

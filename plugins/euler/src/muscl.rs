@@ -1,6 +1,6 @@
 //! MUSCL reconstruction of density, pressure and velocity along one grid line.
 
-use crate::flux::{DENSITY, Gas, PRESSURE, select};
+use crate::flux::{DENSITY, Gas, PRESSURE, VELOCITY, select};
 use crate::lanes::Lanes;
 use crate::parameters::Limiter;
 use pulp::Simd;
@@ -20,9 +20,36 @@ fn thresholds<S: Simd>(gamma: f64, q: &Gas<S>) -> Gas<S> {
     epsilon
 }
 
+/// Van Albada's s = max(0, 2ab + ε) / (a² + b² + ε) for each variable. Divisions are what limits
+/// the speed, so density shares one with pressure, and the velocity's components share another.
 #[inline(always)]
-fn van_albada<S: Simd>(a: Lanes<S>, b: Lanes<S>, epsilon: Lanes<S>) -> Lanes<S> {
-    (2.0 * a * b + epsilon).max(a.like(0.0)) / (a * a + b * b + epsilon)
+fn van_albada<S: Simd, const D: usize>(gamma: f64, q: &Gas<S>, a: &Gas<S>, b: &Gas<S>) -> Gas<S> {
+    let epsilon = thresholds(gamma, q);
+    let (mut s, mut below) = (*q, *q);
+    for v in 0..D + 2 {
+        s[v] = (2.0 * a[v] * b[v] + epsilon[v]).max(q[v].like(0.0));
+        below[v] = a[v] * a[v] + b[v] * b[v] + epsilon[v];
+    }
+    let (u, v, w) = (VELOCITY, VELOCITY + 1, VELOCITY + 2);
+    let scalars = 1.0 / (below[DENSITY] * below[PRESSURE]);
+    (s[DENSITY], s[PRESSURE]) =
+        (s[DENSITY] * below[PRESSURE] * scalars, s[PRESSURE] * below[DENSITY] * scalars);
+    let mut plane = 1.0 / if D == 3 { below[u] * below[v] * below[w] } else { below[u] * below[v] };
+    if D == 3 {
+        (s[w], plane) = (s[w] * (below[u] * below[v]) * plane, below[w] * plane);
+    }
+    (s[u], s[v]) = (s[u] * below[v] * plane, s[v] * below[u] * plane);
+    s
+}
+
+/// The differences from `from` to `to`.
+#[inline(always)]
+fn rise<S: Simd, const D: usize>(from: &Gas<S>, to: &Gas<S>) -> Gas<S> {
+    let mut difference = *to;
+    for v in 0..D + 2 {
+        difference[v] = to[v] - from[v];
+    }
+    difference
 }
 
 #[inline(always)]
@@ -37,16 +64,14 @@ pub fn reconstruct<S: Simd, const D: usize>(
     gamma: f64,
     [before, q, after]: [&Gas<S>; 3],
 ) -> [Gas<S>; 2] {
-    let epsilon = thresholds(gamma, q);
+    let (a, b) = (rise::<S, D>(before, q), rise::<S, D>(q, after));
+    let s = van_albada::<S, D>(gamma, q, &a, &b);
     let (mut low, mut high) = (*q, *q);
     for v in 0..D + 2 {
-        let (a, b) = (q[v] - before[v], after[v] - q[v]);
+        let (a, b, s) = (a[v], b[v], s[v]);
         let (middle, half_rise) = match limiter {
             // q + (s/4)((1 ∓ κs) a + (1 ± κs) b), regrouped into an even and an odd part.
-            Limiter::VanAlbada => {
-                let s = van_albada(a, b, epsilon[v]);
-                (q[v] + (0.25 * KAPPA) * s * s * (b - a), 0.25 * s * (a + b))
-            }
+            Limiter::VanAlbada => (q[v] + (0.25 * KAPPA) * s * s * (b - a), 0.25 * s * (a + b)),
             Limiter::None => (q[v] + (0.25 * KAPPA) * (b - a), 0.25 * (a + b)),
             Limiter::Minmod => (q[v], 0.5 * minmod(a, b)),
             Limiter::VanLeer => (q[v], (a * b).positive().select(a * b / (a + b), a.like(0.0))),
@@ -65,13 +90,14 @@ pub fn reconstruct_one_sided<S: Simd, const D: usize>(
     gamma: f64,
     [q, next, beyond]: [&Gas<S>; 3],
 ) -> [Gas<S>; 2] {
-    let epsilon = thresholds(gamma, q);
+    let (near, far) = (rise::<S, D>(q, next), rise::<S, D>(next, beyond));
+    let s = van_albada::<S, D>(gamma, q, &near, &far);
     let (mut outer, mut inner) = (*q, *q);
     for v in 0..D + 2 {
-        let (near, far) = (next[v] - q[v], beyond[v] - next[v]);
+        let (near, far) = (near[v], far[v]);
         let slope = match limiter {
             Limiter::None => near,
-            Limiter::VanAlbada => van_albada(near, far, epsilon[v]) * near,
+            Limiter::VanAlbada => s[v] * near,
             _ => minmod(near, far),
         };
         (outer[v], inner[v]) = (q[v] - 0.5 * slope, q[v] + 0.5 * slope);

@@ -21,9 +21,9 @@ pub struct AleEuler {
     #[key(default = Limiter::VanAlbada)]
     pub limiter: Limiter,
     /// The Runge-Kutta scheme.
-    #[key(default = Integrator::Rk3)]
+    #[key(default = Integrator::Rk2)]
     pub integrator: Integrator,
-    /// The Courant number, summed over the directions. Smooth flow allows 1.4 with `Rk3`.
+    /// The Courant number, summed over the directions.
     #[key(default = 0.8, above = 0)]
     pub cfl: f64,
 }
@@ -90,8 +90,8 @@ pub enum Limiter {
 #[parameters]
 #[derive(Copy, PartialEq)]
 pub enum Integrator {
-    /// Heun's two stages: a third cheaper, and stable to a Courant number of about 0.9.
+    /// Heun's two stages: second order like the rest of the scheme, and stable to a Courant number of about 0.9.
     Rk2,
-    /// Shu and Osher's three stages, which preserve strong stability.
+    /// Shu and Osher's three stages: half as dear again, and stable to about 1.4 in smooth flow.
     Rk3,
 }

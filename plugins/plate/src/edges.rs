@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use tenon_sdk::fem::{Constraints, dot};
 use tenon_sdk::mesh::Bounds;
 use tenon_sdk::mesh::vector::blend;
-use tenon_sdk::nalgebra::Matrix3;
+
 use tenon_sdk::prelude::*;
 
 /// Edges that meet at less than about 28° are taken for one smooth curve, and others for a corner.
@@ -135,18 +135,22 @@ impl Supports {
 
 /// An orthonormal basis of the combinations of three motions that the constraints allow.
 fn allowed(motions: &[Vec<f64>; 3], constraints: &Constraints) -> Vec<Vec<f64>> {
-    let violations = motions.each_ref().map(|motion| {
-        let (mut free, mut admissible) = (vec![0.0; constraints.free()], vec![0.0; motion.len()]);
-        constraints.reduce(motion, &mut free);
-        constraints.expand(&free, &mut admissible);
-        subtract(&mut admissible, 1.0, motion);
-        admissible
-    });
-    let eigen = Matrix3::from_fn(|i, j| dot(&violations[i], &violations[j])).symmetric_eigen();
-    let mut basis: Vec<Vec<f64>> = Vec::new();
-    for which in (0..3).filter(|&which| eigen.eigenvalues[which] < 1e-13 * eigen.eigenvalues.max().max(1.0)) {
-        let mut motion = vec![0.0; motions[0].len()];
-        (0..3).for_each(|i| subtract(&mut motion, eigen.eigenvectors[(i, which)], &motions[i]));
+    // Gram-Schmidt on what each motion violates, carrying the motions along.
+    let (mut basis, mut refused): (Vec<Vec<f64>>, Vec<[Vec<f64>; 2]>) = Default::default();
+    for mut motion in motions.clone() {
+        let (mut free, mut violation) = (vec![0.0; constraints.free()], vec![0.0; motion.len()]);
+        constraints.reduce(&motion, &mut free);
+        constraints.expand(&free, &mut violation);
+        subtract(&mut violation, 1.0, &motion);
+        for [other, its_violation] in &refused {
+            let share = dot(&violation, its_violation) / dot(its_violation, its_violation);
+            subtract(&mut violation, share, its_violation);
+            subtract(&mut motion, share, other);
+        }
+        if dot(&violation, &violation) > 1e-18 {
+            refused.push([motion, violation]);
+            continue;
+        }
         for earlier in &basis {
             let along = dot(&motion, earlier);
             subtract(&mut motion, along, earlier);

@@ -10,6 +10,9 @@ use std::f64::consts::TAU;
 const MOST_TERMS: usize = 16;
 const NOISE: f64 = 1e-5;
 
+/// Two modes near their coalescence do cancel in part, so a term may be this much larger than the sum.
+const CANCELLATION: f64 = 4.0;
+
 /// Longer histories are averaged down to about this length, as far as their oscillation allows.
 const SAMPLES: usize = 400;
 
@@ -88,20 +91,34 @@ fn evenly_spaced(times: &[f64], values: &[f64]) -> Option<(f64, Vec<f64>)> {
 }
 
 /// The right singular vectors of the Hankel matrix as columns, and how many stand above the noise.
+///
+/// They come from the Gram matrix, and least squares below from QR: where singular values cluster,
+/// nalgebra's SVD can return factors that miss the matrix by half a per cent.
 fn signal_space(samples: &[f64]) -> Option<(DMatrix<f64>, usize)> {
     let columns = (samples.len() / 3 + 1).min(if samples.len() > 5 * SAMPLES { 50 } else { 140 });
     let hankel = DMatrix::from_fn(samples.len() - columns + 1, columns, |row, column| samples[row + column]);
-    let svd = hankel.qr().r().try_svd(false, true, f64::EPSILON, 100_000)?;
-    let rank = svd.singular_values.iter().filter(|&&value| value > NOISE * svd.singular_values[0]).count();
-    Some((svd.v_t?.transpose(), rank.min(MOST_TERMS).min(columns - 1)))
+    let eigen = hankel.tr_mul(&hankel).try_symmetric_eigen(f64::EPSILON, 100_000)?;
+    let mut order: Vec<usize> = (0..columns).collect();
+    order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+    let rank = eigen
+        .eigenvalues
+        .iter()
+        .filter(|&&value| value > NOISE * NOISE * eigen.eigenvalues[order[0]])
+        .count();
+    Some((eigen.eigenvectors.select_columns(&order), rank.min(MOST_TERMS).min(columns - 1)))
 }
 
-/// The factor by which each term grows in a step: the eigenvalues of the shift within the signal space.
-/// Of a conjugate pair, one stands for both.
+fn least_squares(matrix: DMatrix<f64>, right: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    let (q, r) = matrix.qr().unpack();
+    r.solve_upper_triangular(&q.tr_mul(right))
+        .filter(|solution| solution.iter().all(|value| value.is_finite()))
+}
+
+/// The factor by which each term grows in a step: the eigenvalues of the shift within the signal
+/// space. Of a conjugate pair, one stands for both.
 fn poles(directions: &DMatrix<f64>) -> Option<Vec<Complex<f64>>> {
     let rows = directions.nrows() - 1;
-    let earlier = directions.rows(0, rows).into_owned().try_svd(true, true, f64::EPSILON, 100_000)?;
-    let shift = earlier.solve(&directions.rows(1, rows), 1e-14).ok()?;
+    let shift = least_squares(directions.rows(0, rows).into_owned(), &directions.rows(1, rows).into_owned())?;
     let poles = shift.try_schur(f64::EPSILON, 100_000)?.complex_eigenvalues();
     Some(poles.iter().copied().filter(|pole| pole.im >= 0.0 && pole.norm() > 1e-9).collect())
 }
@@ -110,20 +127,25 @@ fn poles(directions: &DMatrix<f64>) -> Option<Vec<Complex<f64>>> {
 /// There is none if the terms miss the samples, or meet them only by cancelling each other.
 fn strengths(samples: &[f64], poles: &[Complex<f64>]) -> Option<Vec<f64>> {
     let (count, half) = (samples.len(), samples.len() / 2);
-    let basis = DMatrix::from_fn(count, 2 * poles.len(), |row, column| {
+    // A term has a cosine and, if its pole is complex, a sine.
+    let parts = |term: usize| {
+        [(term, false), (term, true)].into_iter().take(if poles[term].im > 0.0 { 2 } else { 1 })
+    };
+    let parts: Vec<(usize, bool)> = (0..poles.len()).flat_map(parts).collect();
+    let basis = DMatrix::from_fn(count, parts.len(), |row, column| {
         // Counted from the end at which the term is largest, so that it cannot overflow.
-        let pole = poles[column / 2];
+        let (pole, is_sine) = (poles[parts[column].0], parts[column].1);
         let value =
             (pole.ln() * (row as f64 - if pole.norm() > 1.0 { (count - 1) as f64 } else { 0.0 })).exp();
-        if column % 2 == 0 { value.re } else { value.im }
+        if is_sine { value.im } else { value.re }
     });
-    let samples = DVector::from_column_slice(samples);
-    let amplitudes = (!poles.is_empty())
-        .then(|| basis.clone().try_svd(true, true, f64::EPSILON, 100_000))??
-        .solve(&samples, 1e-9)
-        .ok()?;
-    let terms: Vec<DVector<f64>> =
-        (0..poles.len()).map(|term| basis.columns(2 * term, 2) * amplitudes.rows(2 * term, 2)).collect();
+    let samples = DMatrix::from_column_slice(count, 1, samples);
+    let amplitudes = (!parts.is_empty()).then(|| least_squares(basis.clone(), &samples))??;
+    let mut terms = vec![DVector::zeros(count); poles.len()];
+    parts
+        .iter()
+        .enumerate()
+        .for_each(|(column, &(term, _))| terms[term] += basis.column(column) * amplitudes[column]);
     let oscillates = |pole: &Complex<f64>| pole.arg() * count as f64 >= TAU;
     let cancelling = terms
         .iter()
@@ -133,9 +155,6 @@ fn strengths(samples: &[f64], poles: &[Complex<f64>]) -> Option<Vec<f64>> {
     (explained && !cancelling)
         .then(|| terms.iter().map(|term| term.rows(half, count - half).norm_squared()).collect())
 }
-
-/// Two modes near their coalescence do cancel in part, so a term may be this much larger than the sum.
-const CANCELLATION: f64 = 4.0;
 
 #[cfg(test)]
 mod tests {
@@ -181,6 +200,25 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(10);
         let cycle = |t| wave(0.0, 2.0, t) + 0.3 * wave(0.0, 6.0, t) + 0.5 * t + 0.02 * (random.f64() - 0.5);
         assert!(is(fit(900, 3.0, cycle), 0.0, 2.0, 5e-3));
+    }
+
+    #[test]
+    fn random_mixtures_give_up_their_strongest_mode() {
+        let mut random = fastrand::Rng::with_seed(12);
+        for _ in 0..400 {
+            let (growth, frequency) = (0.06 * random.f64() - 0.02, 0.05 + 0.1 * random.f64());
+            let mut faint =
+                || (10_f64.powf(-1.0 - 5.0 * random.f64()), -0.05 - 0.1 * random.f64(), 0.2 + random.f64());
+            let (others, count) = ([faint(), faint(), faint()], random.usize(200..1500));
+            let mixture = |t| {
+                wave(growth, frequency, t)
+                    + others.iter().map(|&(size, g, f)| size * wave(g, f, t)).sum::<f64>()
+            };
+            assert!(
+                is(fit(count, 42.0, mixture), growth, frequency, 1e-5),
+                "{growth} {frequency} {others:?} {count}"
+            );
+        }
     }
 
     #[test]

@@ -6,7 +6,7 @@ use super::lattice::{Lattice, Vectors};
 use super::metrics::face;
 use super::sides::{Scheme, Side};
 use super::table::{Reader, Run, Shared, Table};
-use crate::flux::{DENSITY, PRESSURE, flux_hllc, select};
+use crate::flux::{DENSITY, PRESSURE, flux_hllc, select, sound_speeds};
 use crate::lanes::Lanes;
 use crate::muscl::reconstruct;
 use crate::parameters::Limiter;
@@ -226,7 +226,22 @@ impl Fluxes<'_> {
     ) -> u64 {
         let (metrics, gamma, fluxes) = (self.faces[axis], self.scheme.gamma, fluxes.writer());
         let mut first_order = 0;
+        if faces.is_empty() {
+            return 0;
+        }
+        // The roots are taken one vector ahead: the flux would otherwise spend half its time waiting for them.
+        let (left, right) = (
+            lefts.load(simd, 2, faces.start - left_origin),
+            rights.load(simd, 2, faces.start - right_origin),
+        );
+        let mut ahead = sound_speeds(gamma, &left, &right);
         for Run { first, count, .. } in Vectors::over(faces, Lanes::<S>::WIDTH) {
+            let (mut sound, next) = (ahead, first + Lanes::<S>::WIDTH);
+            ahead = sound_speeds(
+                gamma,
+                &lefts.load(simd, 2, next - left_origin),
+                &rights.load(simd, 2, next - right_origin),
+            );
             let mut left = lefts.load(simd, D + 2, first - left_origin);
             let mut right = rights.load(simd, D + 2, first - right_origin);
             let least = left[DENSITY].min(left[PRESSURE]).min(right[DENSITY].min(right[PRESSURE]));
@@ -238,12 +253,14 @@ impl Fluxes<'_> {
                     &left,
                 );
                 right = select::<S, D>(unphysical, &self.gas.load(simd, D + 2, first), &right);
+                sound = sound_speeds(gamma, &left, &right);
                 let real = unphysical.and((left[DENSITY] * right[DENSITY]).positive());
                 let marks = real.select(least.like(1.0), least.like(0.0));
                 first_order +=
                     marks.as_slice()[..count.min(owned.saturating_sub(first))].iter().sum::<f64>() as u64;
             }
-            let flux = flux_hllc::<S, D>(gamma, &left, &right, &face(metrics.load(simd, D + 2, first)));
+            let flux =
+                flux_hllc::<S, D>(gamma, &left, &right, sound, &face(metrics.load(simd, D + 2, first)));
             fluxes.store(first - origin, &flux[..D + 2]);
         }
         first_order

@@ -15,7 +15,7 @@ fn plain(gas: Gas<Scalar>) -> [f64; 5] {
     gas.map(|each| each.values)
 }
 
-/// In 2D the third component of every vector is zero, so the 3D functions give the same bits.
+/// In 2D the third component of every vector is zero, so the 3D functions serve.
 impl Block {
     fn width(&self) -> usize {
         self.lattice.dimension + 2

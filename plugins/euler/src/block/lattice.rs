@@ -83,9 +83,10 @@ impl Lattice {
         let (rows, layers) =
             (if self.dimension == 3 { self.cells[1] } else { 1 }, self.cells[self.dimension - 1]);
         let threads = threads.min(self.cell_count() / SMALLEST_TILE).max(1);
-        // A cut costs one more layer or row of faces, so cut the longer way.
+        // Threads get whole layers if there are enough: taking turns along the same stretch of memory,
+        // they would fetch ahead into each other's cells.
         let for_cache = rows.div_ceil((SPAN / self.strides[1]).max(8));
-        let (row_pieces, layer_pieces) = match rows > layers {
+        let (row_pieces, layer_pieces) = match layers < 2 * threads && rows > layers {
             true => (for_cache.next_multiple_of(threads).min(rows), 1),
             false => (for_cache, threads.min(layers)),
         };

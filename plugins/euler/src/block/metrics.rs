@@ -149,6 +149,6 @@ impl Kernel for WaveRate<'_> {
                 greatest = rate.above(greatest).select(rate, greatest);
             }
         }
-        tile.wave_rate = simd.reduce_max_f64s(greatest.values);
+        tile.wave_rate = greatest.as_slice().iter().copied().fold(0.0, f64::max);
     }
 }

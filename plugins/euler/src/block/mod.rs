@@ -25,7 +25,8 @@ use std::collections::BTreeMap;
 use table::Table;
 use tenon_sdk::prelude::*;
 
-/// The part of the block that one thread works on at a time.
+/// The part of the block that one thread works on at a time. It shares no cache line with another.
+#[repr(align(128))]
 struct Tile {
     extent: Extent,
     scratch: Scratch,

@@ -2,7 +2,7 @@
 
 use super::lattice::Lattice;
 use super::table::{Reader, Run};
-use crate::flux::{Face, Gas, PRESSURE, flux_hllc, flux_wall, select, wall_pressure};
+use crate::flux::{Face, Gas, PRESSURE, flux_hllc, flux_wall, select, sound_speeds, wall_pressure};
 use crate::lanes::Lanes;
 use crate::muscl::reconstruct_one_sided;
 use crate::parameters::{Condition, Limiter};
@@ -102,6 +102,8 @@ impl Side {
             outside[v] = (-codes).positive().select(codes.like(scheme.free_stream[v]), inside[v]);
         }
         let (left, right) = if self.high { (inside, &outside) } else { (&outside, inside) };
-        (select::<S, D>(walls, &closed, &flux_hllc::<S, D>(scheme.gamma, left, right, face)), pressure)
+        let open =
+            flux_hllc::<S, D>(scheme.gamma, left, right, sound_speeds(scheme.gamma, left, right), face);
+        (select::<S, D>(walls, &closed, &open), pressure)
     }
 }

@@ -6,10 +6,15 @@ use crate::lanes::{Lanes, WIDEST};
 use pulp::Simd;
 use std::marker::PhantomData;
 
+/// The numbers in a cache line.
+const LINE: usize = 8;
+
 /// Up to five rows, with room after each for the last vector to run over.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Table {
     data: Vec<f64>,
+    /// Where in `data` the first cache line begins.
+    start: usize,
     rows: usize,
     stride: usize,
 }
@@ -33,23 +38,24 @@ impl Table {
     /// Entries start as NaN. Those that stand for no cell stay so, and could not be used unnoticed.
     pub fn new(rows: usize, length: usize) -> Self {
         // An odd number of cache lines, so that the rows fall into different cache sets.
-        let stride = ((length.div_ceil(WIDEST) + 2) | 1) * WIDEST;
-        Self { data: vec![f64::NAN; rows * stride], rows, stride }
+        let stride = ((length + 2 * WIDEST).div_ceil(LINE) | 1) * LINE;
+        let data = vec![f64::NAN; rows * stride + LINE];
+        Self { start: data.as_ptr().align_offset(LINE * size_of::<f64>()) % LINE, data, rows, stride }
     }
 
     pub fn row(&self, row: usize) -> &[f64] {
-        &self.data[row * self.stride..][..self.stride]
+        &self.data[self.start + row * self.stride..][..self.stride]
     }
 
     pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
-        &mut self.data[row * self.stride..][..self.stride]
+        &mut self.data[self.start + row * self.stride..][..self.stride]
     }
 
     /// For reading by any number of threads.
     #[inline(always)]
     pub fn reader(&self) -> Reader<'_> {
         Reader(Cursor {
-            data: self.data.as_ptr().cast_mut(),
+            data: self.data[self.start..].as_ptr().cast_mut(),
             rows: self.rows,
             stride: self.stride,
             table: PhantomData,
@@ -60,7 +66,7 @@ impl Table {
     #[inline(always)]
     pub fn writer(&mut self) -> Writer<'_> {
         Writer(Cursor {
-            data: self.data.as_mut_ptr(),
+            data: self.data[self.start..].as_mut_ptr(),
             rows: self.rows,
             stride: self.stride,
             table: PhantomData,
