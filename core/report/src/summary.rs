@@ -1,5 +1,6 @@
 //! What a run found, as `summary.json` holds it.
 
+use crate::Curve;
 use indexmap::IndexMap;
 use serde::Serialize;
 
@@ -67,6 +68,8 @@ pub struct Summary {
     pub title: String,
     /// The results, all of which are null if the solve failed.
     pub results: IndexMap<String, Option<f64>>,
+    /// The curves that the components gave.
+    pub curves: Vec<Curve>,
     /// The time windows completed.
     pub steps: usize,
     /// The time reached.

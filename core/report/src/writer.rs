@@ -1,6 +1,6 @@
 //! A run's folder. Frames and the history are written on a thread of their own.
 
-use crate::{Frame, History, Summary, html, vtk};
+use crate::{Frame, History, Summary, csv_cell, html, vtk};
 use crossbeam::channel::{Receiver, Sender, bounded, unbounded};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -139,11 +139,15 @@ impl Writer {
         drop(self.frames);
         let broken =
             |_| (Vec::new(), Err(about(&self.folder)(io::Error::other("the output thread panicked"))));
-        let (fields, outcome) = self.thread.join().unwrap_or_else(broken);
+        let (fields, mut outcome) = self.thread.join().unwrap_or_else(broken);
         summary.files = [SUMMARY, HISTORY, REPORT].map(String::from).into();
         for series in fields.iter().filter(|series| !series.files.is_empty()) {
             summary.files.push(format!("{}.pvd", series.name));
             summary.files.extend(series.files.iter().map(|(_, file)| file.clone()));
+        }
+        for curve in &summary.curves {
+            let written = write_whole(&self.folder.join(&curve.file), |out| curve.write_csv(out));
+            outcome = outcome.and(written.map(|()| summary.files.push(curve.file.clone())));
         }
         complete(summary, outcome.err());
         write_whole(&self.folder.join(SUMMARY), |out| Ok(serde_json::to_writer_pretty(out, summary)?))?;
@@ -162,8 +166,7 @@ fn serve(
 ) -> Result<(), FileError> {
     // Rows are fetched now and then: waking for each would take a core from a solver with short steps.
     let mut write_rows = || {
-        let cell = |value: f64| if value.is_finite() { format!("{value:?}") } else { String::new() };
-        let written = rows.try_iter().try_for_each(|row| history.write_record(row.into_iter().map(cell)));
+        let written = rows.try_iter().try_for_each(|row| history.write_record(row.into_iter().map(csv_cell)));
         written.map_err(io::Error::from).and_then(|()| history.flush()).map_err(about(&folder.join(HISTORY)))
     };
     loop {

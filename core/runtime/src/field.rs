@@ -2,9 +2,11 @@
 
 use crate::host::Services;
 use crate::motion::MeshMotion;
+use crate::results::curves;
 use std::sync::Arc;
 use tenon_case::{Key, MESH_DISPLACEMENT, QUALITY, quantities};
 use tenon_report::{Array, Frame};
+use tenon_sdk::Curve;
 use tenon_sdk::prelude::*;
 
 /// The degree of the rule for a field whose solver has none of its own.
@@ -20,6 +22,7 @@ pub struct Field {
     /// Counts the changes of the mesh, so that what depends on it can be kept until the next.
     pub revision: u64,
     key: Key,
+    curves: Vec<Curve>,
     solver: Option<Box<dyn FieldSolver>>,
     motion: Option<MeshMotion>,
 }
@@ -42,9 +45,10 @@ impl Field {
             .map(|mover| MeshMotion::new(&setup.mesh, &case.motion, driven, &mover.choice, &host))
             .transpose();
         let quantities = quantities(case.solver.as_ref().map(|solver| &solver.declaration));
+        let curves = case.solver.map(|solver| solver.declaration.curves).unwrap_or_default();
         match (solver, motion) {
             (Ok(solver), Ok(motion)) => {
-                Ok(Self { mesh: setup.mesh, quantities, time: 0.0, revision: 0, key, solver, motion })
+                Ok(Self { mesh: setup.mesh, quantities, time: 0.0, revision: 0, key, curves, solver, motion })
             }
             (solver, motion) => {
                 Err(solver.err().into_iter().chain(motion.err()).map(|error| error.under(&key)).collect())
@@ -157,6 +161,12 @@ impl Field {
 
     pub fn value(&mut self, name: &str) -> Result<f64> {
         self.with_solver(|solver, _| solver.value(name))
+    }
+
+    /// The solver's curves, for the field of this name.
+    pub fn curves(&mut self, name: &str) -> Result<Vec<tenon_report::Curve>> {
+        let declared = self.curves.clone();
+        self.with_solver(|solver, _| curves::fetch(name, &declared, solver))
     }
 
     /// Every quantity at its own home. The mesh's come first only if there is no other.

@@ -127,12 +127,19 @@ impl Run<'_> {
         };
         let writer =
             folder.map(start_writer).transpose().map_err(|error| services.tell(unwritten(error))).ok()?;
-        let finished =
-            catch(|| self.march(writer.as_ref())).inspect_err(|error| services.fail(error)).unwrap_or(false);
+        let mut curves = Vec::new();
+        let solve = || {
+            let finished = self.march(writer.as_ref())?;
+            if finished && writer.is_some() {
+                curves = self.simulation.curves(&self.case)?;
+            }
+            Ok(finished)
+        };
+        let finished = catch(solve).inspect_err(|error| services.fail(error)).unwrap_or(false);
         if finished {
             self.results.complete(services);
         }
-        let mut summary = self.summary(finished, judge);
+        let mut summary = Summary { curves, ..self.summary(finished, judge) };
         let complete = |summary: &mut Summary, error: Option<FileError>| {
             error.into_iter().for_each(|error| services.tell(unwritten(error).with(Severity::Failed)));
             let diagnostics = services.diagnostics();
@@ -209,6 +216,7 @@ impl Run<'_> {
             title: self.case.title.clone(),
             expectations: verdicts.collect(),
             results,
+            curves: Vec::new(),
             steps: self.steps,
             time: self.time,
             wall_s: 0.0,

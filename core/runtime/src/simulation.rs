@@ -4,6 +4,7 @@ use crate::clock::aside;
 use crate::exchange::Channel;
 use crate::field::Field;
 use crate::host::Services;
+use crate::results::curves;
 use indexmap::IndexSet;
 use std::sync::Arc;
 use tenon_case::{Case, Exchange};
@@ -102,6 +103,18 @@ impl Simulation {
             Some(coupler) => coupler.solve(&mut self.network),
             None => self.network.fields.iter_mut().try_for_each(Field::solve),
         }
+    }
+
+    /// The curves of every field's solver, and of the coupler.
+    pub fn curves(&mut self, case: &Case) -> Result<Vec<tenon_report::Curve>> {
+        let mut found = Vec::new();
+        for (name, field) in self.network.names.iter().zip(&mut self.network.fields) {
+            found.extend(field.curves(name)?);
+        }
+        if let (Some(coupler), Some(coupling)) = (&mut self.coupler, &case.coupling) {
+            found.extend(curves::fetch("coupling", &coupling.scheme.declaration.curves, &mut **coupler)?);
+        }
+        Ok(found)
     }
 
     /// A number of a field's solver, or with no field of the coupler.

@@ -1,5 +1,6 @@
 //! What a component says of itself.
 
+use crate::Curve;
 use serde::{Deserialize, Serialize};
 
 /// Something that a component can do.
@@ -129,6 +130,8 @@ pub struct Declaration {
     pub takes: Vec<Quantity>,
     /// The single numbers that it can give.
     pub values: Vec<Quantity>,
+    /// The curves that it can give at the end of a run.
+    pub curves: Vec<Curve>,
     /// What it can do.
     pub abilities: Vec<Ability>,
     /// What a coupler needs every field to be able to do.
@@ -151,6 +154,14 @@ impl Declaration {
     /// Adds a single number.
     pub fn value(mut self, name: &str, unit: &str, about: &str) -> Self {
         self.values.push(Quantity::scalar(name, unit, about));
+        self
+    }
+
+    /// Adds a curve, with the name and the unit of each column. A report plots the other columns
+    /// against the first.
+    pub fn curve(mut self, name: &str, columns: &[(&str, &str)], about: &str) -> Self {
+        let columns = columns.iter().map(|(name, unit)| Quantity::scalar(name, unit, "")).collect();
+        self.curves.push(Curve { name: name.into(), about: about.into(), columns });
         self
     }
 

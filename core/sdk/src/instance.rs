@@ -15,6 +15,12 @@ pub trait Instance: Send {
         Ok(())
     }
 
+    /// The rows of one of the curves that it declares, or none if this run has no such curve.
+    /// The host asks field solvers and couplers, after a run that has finished and writes files.
+    fn curve(&mut self, _name: &str) -> Result<Vec<Vec<f64>>> {
+        Ok(Vec::new())
+    }
+
     /// Serves optional interfaces, through [`Question::serve`]. `None` means "not offered".
     fn answer(&mut self, _question: &Question) -> Result<Option<Answer>> {
         Ok(None)

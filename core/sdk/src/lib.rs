@@ -42,6 +42,7 @@ extern crate self as tenon_sdk;
 #[doc(hidden)]
 pub mod boundary;
 mod component;
+mod curve;
 mod declaration;
 mod host;
 mod instance;
@@ -51,6 +52,7 @@ mod samples;
 mod state;
 
 pub use component::{Component, Description, Kind};
+pub use curve::Curve;
 pub use declaration::{Ability, Declaration, Location, Quantity};
 pub use host::Host;
 pub use instance::{Answer, Extension, Instance, Question};

@@ -7,7 +7,7 @@ use tenon_case::schema::{Form, Schema, Variant};
 use tenon_case::{CaseFile, Catalogue, Diagnostic, short};
 use tenon_report::Status;
 use tenon_sdk::formula::suggestion;
-use tenon_sdk::{Description, Quantity};
+use tenon_sdk::{Curve, Description, Quantity};
 
 /// A schema may refer to itself.
 const DEEPEST: usize = 6;
@@ -64,11 +64,16 @@ fn component(Description { kind, name, version, schema, declaration, .. }: &Desc
         };
         table(&list.iter().map(row).collect::<Vec<_>>())
     };
+    let curve = |Curve { name, columns, about, .. }: &Curve| {
+        let columns: Vec<&str> = columns.iter().map(|column| &*column.name).collect();
+        [format!("  {name}"), columns.join(", "), about.clone()]
+    };
     let sections = [
         ("Parameters", if parameters.is_empty() { "  none\n".into() } else { parameters }),
         ("Gives, to results and exchanges", quantities(&declaration.gives)),
         ("Receives", quantities(&declaration.takes)),
         ("Values, for `Value(of: ...)`", quantities(&declaration.values)),
+        ("Curves, written as CSV", table(&declaration.curves.iter().map(curve).collect::<Vec<_>>())),
         ("It can", declaration.abilities.iter().map(|ability| format!("  {}\n", ability.phrase())).collect()),
         (
             "Its fields must be able to",

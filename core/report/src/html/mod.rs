@@ -5,7 +5,7 @@ mod picture;
 mod raster;
 
 use crate::writer::Series;
-use crate::{History, Status, Summary, escape, significant};
+use crate::{Curve, History, Status, Summary, escape, significant};
 use std::io;
 
 const STYLE: &str = include_str!("style.css");
@@ -49,6 +49,16 @@ fn components(summary: &Summary) -> String {
     table(&["component", "kind", "chosen at", "version", "seconds"], summary.components.iter().map(row))
 }
 
+fn curve(curve: &Curve) -> io::Result<String> {
+    let caption = escape(&format!("{}: {} ({})", curve.on, curve.about, curve.file));
+    let figure = |column: usize| {
+        let points: Vec<(f64, f64)> = curve.rows.iter().map(|row| (row[0], row[column])).collect();
+        let svg = chart::line(&curve.columns[0].label(), &curve.columns[column].label(), &points)?;
+        Ok(format!("<figure>{svg}<figcaption>{caption}</figcaption></figure>\n"))
+    };
+    (1..curve.columns.len()).map(figure).collect()
+}
+
 pub fn page(summary: &Summary, history: &History, fields: Vec<Series>) -> io::Result<String> {
     let title = escape(if summary.title.is_empty() { "A Tenon run" } else { &summary.title });
     let steps = match summary.steps {
@@ -72,6 +82,7 @@ pub fn page(summary: &Summary, history: &History, fields: Vec<Series>) -> io::Re
         }
     };
     section("Results", if summary.results.is_empty() { String::new() } else { results(summary) });
+    section("Curves", summary.curves.iter().map(curve).collect::<io::Result<_>>()?);
     let histories = history.columns.iter().filter(|_| history.times.len() > 1).map(|(name, values)| {
         let points: Vec<(f64, f64)> = history.times.iter().copied().zip(values.iter().copied()).collect();
         chart::line("time (s)", name, &points).map(|svg| format!("<figure>{svg}</figure>\n"))

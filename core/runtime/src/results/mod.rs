@@ -1,5 +1,6 @@
 //! The results of a case: recorded at every step, and completed at the end.
 
+pub mod curves;
 mod gauge;
 mod oscillation;
 

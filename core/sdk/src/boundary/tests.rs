@@ -27,6 +27,10 @@ impl Instance for Counter {
         self.inner.iter_mut().try_for_each(|inner| state.nested("inner", &mut **inner))
     }
 
+    fn curve(&mut self, name: &str) -> Result<Vec<Vec<f64>>> {
+        Ok(Vec::from_iter((name == "path").then(|| vec![self.calls, self.position])))
+    }
+
     fn answer(&mut self, question: &Question) -> Result<Option<Answer>> {
         question.serve(|_: Peek<1>| Ok([self.position, self.calls]))
     }
@@ -62,6 +66,14 @@ fn state_of_nested_components_is_restored_and_kept_state_survives_a_rollback() {
 #[test]
 fn an_interface_of_another_revision_is_not_offered() {
     assert_eq!(Peek::<2>.ask(&mut *across(None)).unwrap(), None);
+}
+
+#[test]
+fn a_curve_is_fetched_by_its_name() {
+    let mut mover = across(None);
+    mover.displace(3.0, &mut []).unwrap();
+    assert_eq!(mover.curve("path").unwrap(), [[1.0, 3.0]]);
+    assert!(mover.curve("other").unwrap().is_empty());
 }
 
 #[test]

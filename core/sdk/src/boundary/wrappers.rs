@@ -1,7 +1,8 @@
 //! The two sides of a component: as its own library holds it, and as its caller does.
 
 use super::{catch, to_reply, unwrap_reply};
-use crate::{Answer, Error, Host, Instance, Question, Result, State};
+use crate::curve::CurveRequest;
+use crate::{Answer, Error, Extension, Host, Instance, Question, Result, State};
 use abi_stable::std_types::{ROption, RStr};
 use tenon_abi::{Message, Reply};
 
@@ -25,10 +26,13 @@ impl<K: Instance + ?Sized> Exported<K> {
     pub fn respond(&mut self, name: RStr<'_>, revision: u32, request: Message) -> Reply<ROption<Message>> {
         self.call(|instance| {
             let question = Question { name: name.into(), revision, request };
-            let answer = match question.serve(|state: State| state.receive(instance))? {
-                None => instance.answer(&question)?,
-                answer => answer,
-            };
+            let mut answer = question.serve(|state: State| state.receive(instance))?;
+            if answer.is_none() {
+                answer = question.serve(|curve: CurveRequest| instance.curve(&curve.name))?;
+            }
+            if answer.is_none() {
+                answer = instance.answer(&question)?;
+            }
             Ok(answer.map(|answer| answer.0).into())
         })
     }
@@ -60,6 +64,10 @@ pub struct Imported<T> {
 impl<T: Send> Instance for Imported<T> {
     fn state(&mut self, state: &mut State) -> Result<()> {
         state.send(self)
+    }
+
+    fn curve(&mut self, name: &str) -> Result<Vec<Vec<f64>>> {
+        Ok(CurveRequest { name: name.into() }.ask(self)?.unwrap_or_default())
     }
 
     fn answer(&mut self, question: &Question) -> Result<Option<Answer>> {
