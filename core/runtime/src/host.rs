@@ -93,6 +93,19 @@ impl Services {
         lock(&self.built).iter().map(complete).collect()
     }
 
+    /// The clock of a component. One that is built again for the same key is listed once.
+    fn enrol(&self, used: ComponentUse) -> Arc<AtomicU64> {
+        let mut built = lock(&self.built);
+        let same = |other: &ComponentUse| {
+            (&other.kind, &other.name, &other.key) == (&used.kind, &used.name, &used.key)
+        };
+        let index = built.iter().position(|(other, _)| same(other)).unwrap_or(built.len());
+        if index == built.len() {
+            built.push((used, Arc::default()));
+        }
+        built[index].1.clone()
+    }
+
     fn create(self: &Arc<Self>, kind: &str, choice: Message, setup: Message) -> Result<Object> {
         let Chosen { method: name, key, .. } = decode(&choice)?;
         let entry = self.registry.entry(kind, &name).ok_or_else(|| {
@@ -127,8 +140,7 @@ impl Services {
             sha256: String::new(),
             wall_s: 0.0,
         };
-        let nanoseconds = Arc::<AtomicU64>::default();
-        lock(&self.built).push((used, nanoseconds.clone()));
+        let nanoseconds = self.enrol(used);
         unwrap_reply(entry.library.table.create(entry.index, choice, setup, self.table(nanoseconds)))
     }
 }
