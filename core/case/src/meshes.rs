@@ -1,12 +1,9 @@
 //! The meshes that a case can ask for.
 
-use tenon_sdk::mesh::generate::{block, clustered, graded, triangulate};
+use tenon_mesh::generate::{annulus, block, check_size, clustered, disk, graded, polygon, triangulate};
 use tenon_sdk::prelude::*;
 
-/// The most cells of one mesh. It keeps node numbers within 32 bits, and a slip from filling memory.
-const MOST_CELLS: f64 = 5e7;
-
-/// A generated mesh. Its sides are called xmin, xmax, ymin, ymax, zmin and zmax.
+/// A mesh. The sides of a line, rectangle or block are called xmin, xmax, ymin, ymax, zmin and zmax.
 #[parameters]
 pub enum MeshSpec {
     /// Equal cells along x, from 0.
@@ -46,13 +43,52 @@ pub enum MeshSpec {
         z: Option<Segments>,
         /// Each node's final position, with one formula for each dimension.
         warp: Option<Vec<Formula<Space>>>,
+        /// Whether the middles of the edges of a 2D block follow `warp` too, for second-order elements.
+        #[key(default)]
+        curved: bool,
+    },
+    /// Triangles in a polygon, with boundaries outer, hole1, hole2, ...
+    Polygon {
+        /// Its corners in order, in either sense. A path that returns through the same points is a slit.
+        #[key(unit = "m", fewest = 3)]
+        outline: Vec<[f64; 2]>,
+        /// The corners of each hole. Two points make a crack.
+        #[key(default, unit = "m")]
+        holes: Vec<Vec<[f64; 2]>>,
+        /// The usual side of a triangle. Narrow parts get smaller ones.
+        #[key(unit = "m", above = 0)]
+        cell_size: f64,
+    },
+    /// Triangles in a circle about the origin, with the boundary outer.
+    Disk {
+        /// Its radius.
+        #[key(unit = "m", above = 0)]
+        radius: f64,
+        /// The usual side of a triangle.
+        #[key(unit = "m", above = 0)]
+        cell_size: f64,
+    },
+    /// A ring about the origin, with boundaries inner and outer.
+    Annulus {
+        /// The inner and the outer radius.
+        #[key(unit = "m", above = 0)]
+        radii: [f64; 2],
+        /// The cells across the ring, and around it.
+        #[key(least = 1)]
+        cells: [usize; 2],
+        /// The shape of its cells.
+        #[key(default = CellShape::Quad)]
+        shape: CellShape,
+        /// The middle cell's size over that of the cells at the walls, across the ring.
+        #[key(default = 1.0, above = 0)]
+        clustering: f64,
     },
 }
 
-/// The cells of a rectangle.
+/// The cells of a rectangle or a ring.
 #[parameters]
 pub enum CellShape {
-    /// Quadrilaterals, which make a structured block.
+    /// Quadrilaterals, which make a rectangle a structured block.
     Quad,
     /// Each quadrilateral cut in two, all along the same diagonal.
     Triangle,
@@ -98,36 +134,50 @@ impl Segments {
     }
 }
 
-fn check_size(counts: impl IntoIterator<Item = f64>) -> Result<()> {
-    let cells: f64 = counts.into_iter().product();
-    if cells > MOST_CELLS {
-        return Err(Error::input(format!("the mesh would have {cells:.3e} cells"))
-            .help(format!("the most is {MOST_CELLS:e}")));
-    }
-    Ok(())
-}
-
 impl MeshSpec {
     pub fn build(&self) -> Result<Mesh> {
         let mesh = match self {
             &Self::Line { length, cells } => {
-                check_size([cells as f64]).map(|()| block(&[graded(0.0, length, cells, 1.0)]))?
+                check_size(cells as f64).map(|()| block(&[graded(0.0, length, cells, 1.0)]))?
             }
             Self::Rectangle { size, cells, origin, shape, clustering } => {
-                check_size(cells.map(|count| count as f64))?;
+                check_size(cells[0] as f64 * cells[1] as f64)?;
                 let quads = block(
                     &[0, 1].map(|i| clustered(origin[i], origin[i] + size[i], cells[i], clustering[i])),
                 );
                 if matches!(shape, CellShape::Triangle) { triangulate(&quads) } else { quads }
             }
-            Self::Block { x, y, z, warp } => {
+            Self::Block { x, y, z, warp, curved } => {
                 let axes = || [("x", x), ("y", y)].into_iter().chain(z.iter().map(|z| ("z", z)));
-                check_size(axes().map(|(_, axis)| axis.cells.iter().map(|&count| count as f64).sum()))?;
+                check_size(
+                    axes()
+                        .map(|(_, axis)| axis.cells.iter().map(|&count| count as f64).sum::<f64>())
+                        .product(),
+                )?;
                 let axes = axes().map(|(key, axis)| axis.coordinates().map_err(|error| error.in_key(key)));
                 let mut mesh = block(&axes.collect::<Result<Vec<_>>>()?);
-                warp.iter()
-                    .try_for_each(|warp| bend(&mut mesh, warp).map_err(|error| error.in_key("warp")))?;
+                warp.iter().try_for_each(|warp| {
+                    bend(&mut mesh, warp, *curved).map_err(|error| error.in_key("warp"))
+                })?;
                 mesh
+            }
+            Self::Polygon { outline, holes, cell_size } => polygon(outline, holes, *cell_size)?,
+            &Self::Disk { radius, cell_size } => {
+                check_size(6.0 * (radius / cell_size).powi(2)).map_err(|error| error.in_key("cell_size"))?;
+                disk(radius, cell_size)
+            }
+            &Self::Annulus { radii: [inner, outer], cells: [across, around], ref shape, clustering } => {
+                check_size(across as f64 * around as f64)?;
+                if outer <= inner {
+                    let error = Error::input(format!("the radii do not increase: {outer} follows {inner}"));
+                    return Err(error.help("give the inner radius first").in_key("radii"));
+                }
+                if around < 3 {
+                    let error = Error::input(format!("{around} cells cannot close a ring"));
+                    return Err(error.help("give at least 3 around it").in_key(1).in_key("cells"));
+                }
+                let shape = if matches!(shape, CellShape::Triangle) { Shape::Triangle } else { Shape::Quad };
+                annulus(&clustered(inner, outer, across, clustering), around, shape)
             }
         };
         let Some(cell) = mesh.first_inverted(0..mesh.cell_count()) else { return Ok(mesh) };
@@ -138,7 +188,7 @@ impl MeshSpec {
     }
 }
 
-fn bend(mesh: &mut Mesh, warp: &[Formula<Space>]) -> Result<()> {
+fn bend(mesh: &mut Mesh, warp: &[Formula<Space>], curved: bool) -> Result<()> {
     if warp.len() != mesh.dimension() {
         return Err(Error::input(format!(
             "`warp` has {} formulas for a block in {}D",
@@ -147,9 +197,20 @@ fn bend(mesh: &mut Mesh, warp: &[Formula<Space>]) -> Result<()> {
         ))
         .help("give one formula for each coordinate"));
     }
-    let plain = mesh.nodes.clone();
-    for (axis, formula) in warp.iter().enumerate() {
-        mesh.nodes.iter_mut().zip(formula.at(&plain, 0.0)?).for_each(|(node, value)| node[axis] = value);
+    if curved && mesh.dimension() != 2 {
+        return Err(Error::input("a block in 3D cannot be `curved`").help("take that key out"));
     }
+    let warped = |plain: &[Point]| -> Result<Vec<Point>> {
+        let mut points = plain.to_vec();
+        for (axis, formula) in warp.iter().enumerate() {
+            points.iter_mut().zip(formula.at(plain, 0.0)?).for_each(|(point, value)| point[axis] = value);
+        }
+        Ok(points)
+    };
+    let ends = mesh.sides().take_while(|_| curved).map(|edge| mesh.entity(edge).1);
+    let (edges, middles): (Vec<_>, Vec<_>) =
+        ends.map(|ends| ([ends[0], ends[1]], mesh.edge_middle(ends[0], ends[1]))).unzip();
+    mesh.nodes = warped(&mesh.nodes)?;
+    mesh.curve(edges.into_iter().zip(warped(&middles)?).collect());
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! The mesh, its generators, geometry, quality and point search.
 
+mod curvature;
 pub mod generate;
 mod geometry;
 mod mesh;
@@ -8,6 +9,7 @@ mod quadrature;
 mod quality;
 mod search;
 mod shape;
+mod topology;
 pub mod vector;
 
 pub use geometry::{Geometry, Quadrature};
@@ -17,6 +19,7 @@ pub use quadrature::gauss;
 pub use search::{Bounds, Found, Locator};
 pub use shape::{Corners, Shape};
 pub use tenon_abi::{Entity, Point, Site};
+pub use topology::FaceIndex;
 
 #[cfg(test)]
 mod tests;

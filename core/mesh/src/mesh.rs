@@ -1,8 +1,9 @@
 //! Nodes, cells and named boundaries.
 
+use crate::curvature::Bulge;
 use crate::{Corners, Entity, Point, Shape};
 use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 /// A named set of boundary faces.
 #[derive(Serialize, Deserialize, Clone, Debug)]
@@ -37,6 +38,9 @@ pub struct Mesh {
     pub nodes: Vec<Point>,
     cells: Cells,
     boundaries: Vec<Boundary>,
+    /// The curved edges, in the order of their nodes.
+    #[serde(default)]
+    pub(crate) bulges: Vec<Bulge>,
 }
 
 impl Default for Mesh {
@@ -49,8 +53,7 @@ impl Mesh {
     /// A structured block with these numbers of cells per axis, and sides `xmin` ... `zmax`.
     pub fn block(cells: &[usize], nodes: Vec<Point>) -> Self {
         let counts = std::array::from_fn(|axis| cells.get(axis).copied().unwrap_or(1));
-        let mut mesh =
-            Self { dimension: cells.len(), nodes, cells: Cells::Block(counts), boundaries: Vec::new() };
+        let mut mesh = Self { dimension: cells.len(), nodes, cells: Cells::Block(counts), ..Self::default() };
         for (side, name) in
             ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"][..2 * cells.len()].iter().enumerate()
         {
@@ -86,6 +89,7 @@ impl Mesh {
             nodes,
             cells: Cells::Listed { shapes, starts, nodes: corners },
             boundaries: Vec::new(),
+            bulges: Vec::new(),
         }
     }
 
@@ -168,12 +172,10 @@ impl Mesh {
         self.boundaries.iter().map(|boundary| boundary.name.as_str()).chain(["all"]).collect()
     }
 
-    /// The faces of a boundary, of a patch, or of `"all"`.
+    /// The faces of a boundary, of a patch, or of `"all"`: the whole exterior.
     pub fn faces(&self, name: &str) -> Option<Place> {
         if name == "all" {
-            let faces: BTreeSet<Entity> =
-                self.boundaries.iter().flat_map(|each| &each.faces).copied().collect();
-            return Some(faces.into_iter().collect());
+            return Some(self.exterior());
         }
         self.boundaries.iter().find(|boundary| boundary.name == name).map(|boundary| boundary.faces.clone())
     }
@@ -182,7 +184,8 @@ impl Mesh {
     /// over the boundary that it lies in, a later patch over an earlier one, and all over `"all"`.
     pub fn assign(&self, names: &[&str]) -> BTreeMap<Entity, Option<usize>> {
         let entry = |name: &str| names.iter().position(|&each| each == name);
-        let mut governed = BTreeMap::new();
+        let mut governed: BTreeMap<_, _> =
+            self.exterior().into_iter().map(|face| (face, entry("all"))).collect();
         for boundary in &self.boundaries {
             let own = entry(&boundary.name);
             for &face in &boundary.faces {

@@ -43,6 +43,11 @@ impl<T> Boundaries<T> {
             return Err(Error::input(format!("no condition is given for {}", bare.join(", ")))
                 .help("this solver has no default: give each boundary an entry, or add one for \"all\""));
         }
+        if let Some((&face, _)) = governing.iter().find(|(_, entry)| entry.is_none()) {
+            return Err(Error::input("no condition is given for a part of the boundary that has no name")
+                .help("this solver has no default: add an entry for \"all\", or name that part with a patch")
+                .at(mesh.geometry(face).centre()));
+        }
         Ok(governing.into_iter().filter_map(|(face, entry)| Some((face, &self.0[entry?]))).collect())
     }
 }
