@@ -1,1 +1,12 @@
+//! The program, tried from outside as a user runs it.
 
+mod bad_input;
+mod commands;
+mod coupling;
+mod failures;
+mod flow;
+mod flutter;
+mod output;
+mod outside_plugin;
+mod plate;
+mod support;

@@ -19,6 +19,3 @@ pub use case::*;
 pub use check::{Catalogue, Checked, MOST_STEPS, check};
 pub use diagnostic::{Diagnostic, Document, Position, Severity, short};
 pub use format::{CaseFile, Motion, Output, Time};
-
-#[cfg(test)]
-mod tests;

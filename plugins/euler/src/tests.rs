@@ -1,4 +1,4 @@
-//! What the scheme must satisfy on any mesh. Exact solutions are compared in the program's tests.
+//! What the scheme must satisfy on meshes that move in ways that no mover would move them.
 
 use crate::block::Tuning;
 use crate::parameters::*;
@@ -230,4 +230,60 @@ fn a_step_allocates_nothing() {
     let before = ALLOCATIONS.get();
     shaken.flow.advance(0.0, 0.3).unwrap();
     assert!(before > 0 && ALLOCATIONS.get() == before && shaken.flow.value("steps").unwrap() > 5.0);
+}
+
+/// The RMS error in density of a vortex that has drifted until t = 2, on a mesh that sways by `sway`.
+fn vortex_error(cells: usize, sway: f64) -> f64 {
+    use std::f64::consts::PI;
+    const COOLING: &str = "(1 - 25 * 0.4 / (8 * 1.4 * pi^2) * exp(1 - (x - t)^2 - (y - t)^2))";
+    const SWIRL: &str = "5 / (2 * pi) * exp((1 - x^2 - y^2) / 2)";
+    let formula = |text: String| Formula::parse(&text).unwrap();
+    let density = formula(format!("{COOLING}^2.5"));
+    let velocity = vec![formula(format!("1 - y * {SWIRL}")), formula(format!("1 + x * {SWIRL}"))];
+    let vortex = AleEuler {
+        free_stream: Some(FreeStream { density: 1.0, velocity: vec![1.0; 2], pressure: 1.0 }),
+        initial: Some(Initial {
+            density: density.clone(),
+            velocity,
+            pressure: formula(format!("{COOLING}^3.5")),
+        }),
+        limiter: Limiter::None,
+        integrator: Integrator::Rk2,
+        ..gas(&[], &[("all", Condition::FarField)])
+    };
+    let mesh = block(&[graded(-10.0, 10.0, cells, 1.0), graded(-10.0, 10.0, cells, 1.0)]);
+    let mut flow =
+        vortex.flow(FieldSetup::new(mesh.clone(), true, true), native(), &Host::default()).unwrap();
+    for window in 0..cells / 2 {
+        let [start, end] = [window, window + 1].map(|count| 4.0 * count as f64 / cells as f64);
+        let shift = |[x, y, _]: Point| sway * (PI * x / 5.0).sin() * (PI * y / 5.0).sin() * (PI * end).sin();
+        flow.move_mesh(
+            &mesh
+                .nodes
+                .iter()
+                .map(|&node| [node[0] + shift(node), node[1] + shift(node), 0.0])
+                .collect::<Vec<_>>(),
+        )
+        .unwrap();
+        flow.advance(start, end).unwrap();
+    }
+    let sites = flow.quadrature(&mesh.cells()).unwrap().unwrap().sites;
+    let mut found = vec![0.0; sites.len()];
+    flow.evaluate("density", &sites, &mut found).unwrap();
+    let exact = density.at(&mesh.positions(&sites), 2.0).unwrap();
+    (found.iter().zip(exact).map(|(found, exact)| (found - exact).powi(2)).sum::<f64>() / found.len() as f64)
+        .sqrt()
+}
+
+#[test]
+fn a_vortex_converges_at_second_order_on_a_fixed_and_on_a_moving_mesh() {
+    let [fixed, moving] = [0.0, 0.5].map(|sway| [64, 128, 256].map(|cells| vortex_error(cells, sway)));
+    println!("{fixed:?} {moving:?}");
+    for errors in [fixed, moving] {
+        assert!(errors.windows(2).all(|pair| (pair[0] / pair[1]).log2() > 1.9), "{errors:?}");
+    }
+    assert!(
+        fixed.iter().zip(moving).all(|(fixed, moving)| (moving / fixed - 1.0).abs() < 0.3),
+        "{fixed:?} {moving:?}"
+    );
 }

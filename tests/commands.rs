@@ -1,0 +1,188 @@
+//! The command line: `run`, `check`, `verify`, `plugins`, `explain` and `new`.
+
+use crate::support::*;
+use std::collections::BTreeSet;
+
+/// A field without a solver, whose results are known exactly.
+pub const BOX: &str = r#"Case(
+    title: "A box",
+    parameters: { "area": "width * height", "width": 2, "height": "width + 1" },
+    fields: { "box": (
+        mesh: Rectangle(size: ("width", "height"), cells: (4, 3)),
+        patches: { "foot": (within: "ymin", select: "x < width / 2") },
+    ) },
+    results: {
+        "ratio": Formula("measured / area"),
+        "measured": Integral(of: "1", on: "box"),
+        "perimeter": Integral(of: "1", on: "box/all"),
+        "mean": Mean(of: "x", on: "box/foot"),
+        "rms": Rms(of: "y", on: "box"),
+        "least": Min(of: "x - y", on: "box"),
+        "most": Max(of: "x * y", on: "box"),
+        "point": Probe(of: "x + 10 * y", on: "box", at: (0.3, 0.7)),
+    },
+    expect: { "measured": (value: 6, tolerance: 1e-12, source: "geometry"), "mean": (above: 0.4, below: 0.6) },
+)"#;
+
+#[test]
+fn every_reduction_is_exact_for_polynomials() {
+    let said = solve(BOX, &[]);
+    let exact = [
+        ("ratio", 1.0),
+        ("perimeter", 10.0),
+        ("mean", 0.5),
+        ("rms", 3_f64.sqrt()),
+        ("least", -3.0),
+        ("most", 6.0),
+        ("point", 7.3),
+    ];
+    exact.into_iter().for_each(|(name, value)| assert_near(said.result(name), value, 1e-12));
+}
+
+#[test]
+fn set_takes_numbers_formulas_paths_and_methods() {
+    let measured = |settings: &[&str]| solve(BOX, settings).result("measured");
+    assert_near(measured(&["width=3"]), 12.0, 1e-12);
+    assert_near(measured(&["height=width"]), 4.0, 1e-12);
+    assert_near(measured(&["height=2 * width", "parameters.width=\"sqrt(9)\""]), 18.0, 1e-12);
+    assert_near(measured(&["fields.box.mesh.size.1=5"]), 10.0, 1e-12);
+    // The method changes and its keys stay: the mean of x would otherwise have no place.
+    assert_near(solve(BOX, &["results.mean.method=Max"]).result("mean"), 1.0, 1e-12);
+}
+
+#[test]
+fn run_shows_expectations_but_only_verify_fails_on_them() {
+    let folder = Folder::with_case(&edited(BOX, "value: 6", "value: 7"));
+    folder.write("good/deep/box.ron", BOX);
+    assert!(folder.tenon(&["run", "case.ron"]).ends(0, &[]).stdout.contains("MISSED"));
+    assert!(!folder.tenon(&["run", "case.ron", "--set", "width=2"]).ends(0, &[]).stdout.contains("expected"));
+    assert!(folder.tenon(&["verify", "good"]).ends(0, &[]).stdout.contains("1 passed, 0 failed"));
+    assert!(folder.tenon(&["verify", "good", "case.ron"]).ends(1, &[]).stdout.contains("1 passed, 1 failed"));
+    folder.write("broken.ron", "Case(");
+    assert_eq!(
+        folder.tenon(&["verify", ".", "--json"]).ends(2, &["syntax error"]).json()["cases"]
+            .as_array()
+            .unwrap()
+            .len(),
+        3
+    );
+}
+
+#[test]
+fn a_history_gives_its_amplitude_frequency_and_growth_or_null() {
+    let histories = [
+        r#"results.wave=Formula("exp(0.25 * t) * sin(3 * pi * t)")"#,
+        r#"results.steady=Formula("5 + 2 * cos(2 * pi * t)")"#,
+        r#"results.amplitude=Amplitude(of: "steady", after: 1)"#,
+        r#"results.frequency=Frequency(of: "wave", after: 0.5)"#,
+        r#"results.growth=GrowthRate(of: "wave")"#,
+        r#"results.late=Frequency(of: "wave", after: 2.6)"#,
+        r#"results.period=Formula("1 / late")"#,
+        "time=(end: 3.005, step: 0.01)",
+    ];
+    let folder = Folder::with_case(BOX);
+    let said = folder.run(&histories, &[]);
+    for (name, exact) in [("amplitude", 2.0), ("frequency", 1.5), ("growth", 0.25)] {
+        assert_near(said.result(name), exact, 1e-4);
+    }
+    assert!(said.ends(0, &["warning: `late` cannot be determined"]).json()["results"]["period"].is_null());
+    assert_eq!((said.json()["steps"].as_u64(), folder.history("time").last()), (Some(301), Some(&3.005)));
+    let mut expecting = vec!["verify", "case.ron", "--set", "expect.late=(above: 0)"];
+    expecting.extend(histories.iter().flat_map(|setting| ["--set", setting]));
+    folder.tenon(&expecting).ends(1, &[]);
+}
+
+#[test]
+fn a_mesh_moves_without_a_solver_and_a_probe_stays_in_space() {
+    let said = solve(
+        BOX,
+        &[
+            "fields.box.mover=Tfi",
+            r#"fields.box.motion={"xmin": Prescribed("t", 0), "xmax": Fixed, "all": Slide}"#,
+            "time=(end: 0.5, step: 0.25)",
+            r#"results.moved=Probe(of: "mesh_displacement.x", on: "box", at: (1.25, 1))"#,
+        ],
+    );
+    assert_near(said.result("measured"), 4.5, 1e-12);
+    assert_near(said.result("moved"), 0.25, 1e-12);
+    assert!(said.ends(0, &["moved away from the probe"]).json()["results"]["point"].is_null());
+}
+
+#[test]
+fn every_plugin_of_the_project_is_a_library_that_the_program_carries() {
+    let listed = Folder::new().tenon(&["plugins", "--json"]).ends(0, &[]).json();
+    let library = |component: &serde_json::Value| {
+        let path = std::path::Path::new(component["library"].as_str().unwrap());
+        assert!(path.is_file() && component["origin"] == "bundled" && component["summary"] != "");
+        path.file_name().unwrap().to_str().unwrap().rsplit_once('-').unwrap().0.to_owned()
+    };
+    let carried: BTreeSet<String> = listed["components"].as_array().unwrap().iter().map(library).collect();
+    let folders = std::fs::read_dir(project().join("plugins")).unwrap();
+    assert_eq!(carried, folders.map(|folder| folder.unwrap().file_name().into_string().unwrap()).collect());
+}
+
+#[test]
+fn the_runtime_names_no_method() {
+    let listed = Folder::new().tenon(&["plugins", "--json"]).json();
+    let names: Vec<&str> =
+        listed["components"].as_array().unwrap().iter().map(|each| each["name"].as_str().unwrap()).collect();
+    let mut paths = ["case", "runtime", "report", "cli"]
+        .map(|name| project().join("core").join(name).join("src"))
+        .to_vec();
+    while let Some(path) = paths.pop() {
+        match std::fs::read_dir(&path) {
+            Ok(entries) => paths.extend(entries.map(|entry| entry.unwrap().path())),
+            Err(_) => {
+                let text = std::fs::read_to_string(&path).unwrap();
+                let named = text.split(|c: char| !c.is_alphanumeric()).find(|word| names.contains(word));
+                assert_eq!(named, None, "in {}", path.display());
+            }
+        }
+    }
+}
+
+#[test]
+fn a_damaged_or_unwritable_cache_does_no_harm() {
+    let folder = Folder::with_case(BOX);
+    let plugins =
+        |cache: &str| Said::by(folder.command(&["plugins", "--json"]).env("TENON_CACHE", folder.path(cache)));
+    let first = plugins("cache").json();
+    std::fs::write(first["components"][0]["library"].as_str().unwrap(), "damaged").unwrap();
+    assert_eq!(plugins("cache").json(), first);
+    assert_eq!(
+        plugins("case.ron/cache").json()["components"].as_array().unwrap().len(),
+        first["components"].as_array().unwrap().len()
+    );
+}
+
+#[test]
+fn explain_gives_defaults_ranges_and_quantities() {
+    let folder = Folder::new();
+    let plate = folder.tenon(&["explain", "Plate"]).stdout;
+    for phrase in [
+        "poisson: number; above -1 and below 0.5; required",
+        "default Cholesky",
+        "- Clamped(...)",
+        "moment .xx .yy .xy",
+    ] {
+        assert!(plate.contains(phrase), "no `{phrase}` in:\n{plate}");
+    }
+    assert!(folder.tenon(&["explain", "Block"]).stdout.contains("grading"));
+    assert_eq!(folder.tenon(&["explain", "Tfi", "--json"]).json()["components"][0]["kind"], "mesh mover");
+    folder.tenon(&["explain", "plate"]).ends(2, &["did you mean `Plate`?"]);
+}
+
+#[test]
+fn new_copies_every_shipped_case_ready_to_run_and_overwrites_nothing() {
+    let folder = Folder::new();
+    let listed = folder.tenon(&["new", "--json"]).json();
+    assert!(listed["examples"].as_array().unwrap().iter().any(|example| example["name"] == "flutter-euler"));
+    for example in listed["examples"].as_array().unwrap() {
+        let name = example["name"].as_str().unwrap();
+        folder.tenon(&["new", name]).ends(0, &[]);
+        assert_eq!(folder.tenon(&["check", &format!("{name}.ron")]).ends(0, &[]).stderr, "");
+    }
+    folder.tenon(&["new", "vortex"]).ends(2, &["exists already"]);
+    folder.tenon(&["new", "vortx"]).ends(2, &["did you mean `vortex`?"]);
+    assert!(!folder.path("out").exists());
+}

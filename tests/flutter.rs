@@ -1,0 +1,37 @@
+//! The coupled runs. Growth rates s = σ + iK, per a / U, are those of linearised potential flow
+//! with a sine-mode plate, which is the exact limit of Euler flow at small amplitude.
+
+use crate::support::*;
+use std::f64::consts::TAU;
+
+#[test]
+fn the_main_job_reaches_its_limit_cycle() {
+    verify("flutter/flutter-euler");
+}
+
+#[track_caller]
+fn assert_strip(settings: &[&str], sigma: f64, k: f64) {
+    let said = solve(&shipped("flutter/flutter-strip"), settings);
+    assert!((said.result("sigma") - sigma).abs() < 0.002, "σ is {}", said.result("sigma"));
+    assert_near(said.result("k"), k, 0.015);
+}
+
+#[test]
+fn a_strip_grows_and_decays_as_potential_flow_says() {
+    verify("flutter/flutter-strip");
+    assert_strip(&["n=20", "lambda=15"], -0.01296, 0.7224);
+    assert_strip(&["mach=2", "lambda=660"], 0.04634, 0.4129);
+}
+
+#[test]
+fn the_growth_is_the_same_on_meshes_that_do_not_match() {
+    assert_strip(&["n=30", "fields.panel.mesh.cells=(23, 2)"], 0.01178, 0.5952);
+}
+
+#[test]
+fn a_square_panel_grows_as_potential_flow_says() {
+    let said = solve(&shipped("flutter/flutter-euler"), &["lambda=250", "kick=1e-6", "duration=40"]);
+    let time_scale = 1.0 / 360.0;
+    assert!((said.result("growth") * time_scale - 0.01013).abs() < 0.004, "{}", said.stdout);
+    assert_near(TAU * said.result("frequency") * time_scale, 0.4401, 0.025);
+}

@@ -1,0 +1,100 @@
+//! The run's folder.
+
+use crate::commands::BOX;
+use crate::coupling::small_flutter;
+use crate::support::*;
+use base64::Engine;
+use std::io::Read;
+
+/// The numbers of a VTU array that fits in one compressed block.
+fn array(vtu: &str, name: &str) -> Vec<f64> {
+    let after = &vtu[vtu.find(&format!("Name=\"{name}\"")).unwrap()..];
+    let text = &after[after.find('>').unwrap() + 1..after.find('<').unwrap()];
+    // Four numbers of eight bytes take 44 characters.
+    let [header, packed] = [&text[..44], &text[44..]]
+        .map(|part| base64::engine::general_purpose::STANDARD.decode(part).unwrap());
+    let mut bytes = Vec::new();
+    flate2::read::ZlibDecoder::new(&packed[..]).read_to_end(&mut bytes).unwrap();
+    let sizes: Vec<usize> =
+        header.as_chunks().0.iter().map(|&number| u64::from_le_bytes(number) as usize).collect();
+    assert_eq!([sizes[0], sizes[2], sizes[3]], [1, bytes.len(), packed.len()]);
+    bytes.as_chunks().0.iter().map(|&number| f64::from_le_bytes(number)).collect()
+}
+
+#[test]
+fn snapshots_hold_the_moved_mesh_and_its_values() {
+    let folder = Folder::with_case(&shipped("flow/moving-piston"));
+    folder.run(&["output.snapshots=4"], &[]).ends(0, &[]);
+    let pvd = folder.read("out/case/gas.pvd");
+    let times: Vec<f64> = pvd
+        .split("timestep=\"")
+        .skip(1)
+        .map(|rest| rest.split('"').next().unwrap().parse().unwrap())
+        .collect();
+    assert_eq!(times, [0.0, 0.1, 0.2, 0.3]);
+    let last = folder.read("out/case/gas_0003.vtu");
+    assert_eq!((array(&last, "Points")[0], array(&last, "mesh_displacement")[0]), (0.3, 0.3));
+    let pressure = array(&last, "pressure");
+    assert_eq!(pressure.len(), 800);
+    // Behind the shock of the Rankine-Hugoniot relations, and ahead of it.
+    assert_near(pressure[30], 2.92665, 0.005);
+    assert_near(pressure[199], 1.0, 1e-12);
+}
+
+#[test]
+fn the_summary_tells_what_ran_and_the_report_draws_it() {
+    let folder = Folder::with_case(&small_flutter());
+    let printed = folder.run(&["output.snapshots=3", "lambda=280"], &[]).ends(0, &[]).json();
+    assert_eq!(
+        printed,
+        serde_json::from_str::<serde_json::Value>(&folder.read("out/case/summary.json")).unwrap()
+    );
+    assert_eq!(
+        (&printed["status"], &printed["steps"], &printed["format_version"]),
+        (&"ok".into(), &40.into(), &1.into())
+    );
+    assert_eq!(printed["case"]["parameters"]["lambda"], 280.0);
+    assert_eq!(printed["case"]["fields"]["air"]["solver"]["parameters"]["gamma"], 1.4);
+    let components = printed["components"].as_array().unwrap();
+    let names: Vec<&str> = components.iter().map(|each| each["name"].as_str().unwrap()).collect();
+    assert_eq!(
+        names,
+        ["AleEuler", "Tfi", "Plate", "Dkt", "Cholesky", "Projection", "Projection", "Staggered"]
+    );
+    assert!(
+        components
+            .iter()
+            .all(|each| each["sha256"].as_str().unwrap().len() == 64 && each["wall_s"].as_f64() > Some(0.0))
+    );
+    assert_eq!(folder.history("w").last().copied(), printed["results"]["w"].as_f64());
+    let report = folder.read("out/case/report.html");
+    assert!(
+        report.contains("<polyline")
+            && report.contains("deflected")
+            && report.matches("data:image/png").count() == 2
+    );
+}
+
+#[test]
+fn a_second_run_replaces_its_own_files_and_no_others() {
+    let folder = Folder::with_case(BOX);
+    folder.run(&["time=(end: 1, step: 0.1)"], &[]).ends(0, &[]);
+    folder.write("out/case/notes.txt", "mine");
+    assert!(folder.path("out/case/box_0010.vtu").exists());
+    let listed = folder.run(&[], &[]).json()["files"].as_array().unwrap().len();
+    assert_eq!(std::fs::read_dir(folder.path("out/case")).unwrap().count(), listed + 1);
+    assert_eq!(folder.read("out/case/notes.txt"), "mine");
+}
+
+#[test]
+fn names_stay_text_and_cannot_leave_the_folder() {
+    let folder = Folder::with_case(&edited(&edited(BOX, "A box", "<script>&"), "\"rms\"", r#""a, \"<b>\"""#));
+    folder.run(&["time=(end: 1, step: 0.5)"], &[]).ends(0, &[]);
+    let report = folder.read("out/case/report.html");
+    assert!(
+        report.contains("&lt;script&gt;&amp;") && !report.contains("<script>") && !report.contains("\"<b>")
+    );
+    assert_near(folder.history("a, \"<b>\"")[2], 3_f64.sqrt(), 1e-12);
+    solve(r#"Case(fields: { "../x": (mesh: Line(length: 1, cells: 1)) })"#, &[])
+        .ends(2, &["cannot be called `../x`"]);
+}

@@ -1,0 +1,48 @@
+use tenon_sdk::prelude::*;
+
+/// A scheme that can first take a wrong, longer window, and roll it back.
+#[parameters]
+pub struct Twice {
+    rehearse: bool,
+}
+
+struct Scheme(Twice, CouplerSetup);
+
+impl Component for Twice {
+    type Kind = dyn Coupler;
+    const NAME: &str = "Twice";
+
+    fn declare() -> Declaration {
+        Declaration::default().able(&[Ability::Transient]).need(Ability::Restore)
+    }
+
+    fn build(self, setup: CouplerSetup, _: &Host) -> Result<Box<dyn Coupler>> {
+        Ok(Box::new(Scheme(self, setup)))
+    }
+}
+
+impl Instance for Scheme {}
+
+impl Scheme {
+    fn pass(&self, start: f64, end: f64, fields: &mut dyn Participants) -> Result<()> {
+        for field in 0..self.1.fields.len() {
+            fields.advance(field, start, end)?;
+            for link in (0..self.1.links.len()).filter(|&link| self.1.links[link].from == field) {
+                let samples = fields.collect(link)?;
+                fields.deliver(link, samples)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Coupler for Scheme {
+    fn advance(&mut self, start: f64, end: f64, fields: &mut dyn Participants) -> Result<()> {
+        if self.0.rehearse {
+            fields.save()?;
+            self.pass(start, 2.0 * end - start, fields)?;
+            fields.restore()?;
+        }
+        self.pass(start, end, fields)
+    }
+}

@@ -1,0 +1,173 @@
+//! Plugins that the program was not built with.
+
+use crate::coupling::small_flutter;
+use crate::failures::assert_kept;
+use crate::plate::SQUARE;
+use crate::support::*;
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::f64::consts::PI;
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use std::sync::OnceLock;
+
+fn library_file(name: &str) -> String {
+    format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")
+}
+
+/// Builds `tests/outside` in a workspace of its own, and returns the folder of its library.
+fn outside() -> &'static str {
+    static BUILT: OnceLock<String> = OnceLock::new();
+    BUILT.get_or_init(|| {
+        let (source, folder) = (project().join("tests/outside"), Folder::new());
+        for file in fs::read_dir(source.join("src")).unwrap().map(Result::unwrap) {
+            folder.write(&format!("src/{}", file.file_name().display()), fs::read(file.path()).unwrap());
+        }
+        let manifest = fs::read_to_string(source.join("Cargo.toml")).unwrap();
+        folder.write(
+            "Cargo.toml",
+            edited(&manifest, "\"../../core/sdk\"", &format!("{:?}", project().join("core/sdk"))),
+        );
+        // The same versions are at hand already, so nothing is fetched.
+        folder.write("Cargo.lock", fs::read(project().join("Cargo.lock")).unwrap());
+        let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("outside");
+        let mut cargo = Command::new(env!("CARGO"));
+        Said::by(
+            cargo.args(["build", "--offline", "--target-dir"]).arg(&target).current_dir(folder.path("")),
+        )
+        .ends(0, &[]);
+        target.join("debug").to_str().unwrap().into()
+    })
+}
+
+fn run(folder: &Folder, settings: &[&str]) -> Said {
+    folder.run(settings, &["--plugins", outside()])
+}
+
+const ELEMENT: &str = "fields.plate.solver.element=Quadratic";
+
+#[test]
+fn a_new_element_runs_in_the_unchanged_program() {
+    let program = || fs::read(env!("CARGO_BIN_EXE_tenon")).unwrap();
+    let (before, folder) = (program(), Folder::with_case(SQUARE));
+    folder.run(&[ELEMENT], &[]).ends(2, &["unknown plate element `Quadratic`"]);
+    // A separate implementation of Morley's element gives these for 1000 w D / (q a⁴).
+    for (n, known) in [("n=8", 4.368), ("n=16", 4.139)] {
+        assert_near(1000.0 * run(&folder, &[ELEMENT, n]).result("w"), known, 2e-4);
+    }
+    assert_eq!(run(&folder, &[ELEMENT, "n=2"]).json()["components"][1]["version"], "3.1.4");
+    let flown = run(&Folder::with_case(&small_flutter()), &["fields.panel.solver.element=Quadratic"]);
+    assert!(flown.result("w").abs() > 0.1 && program() == before);
+}
+
+#[test]
+fn the_search_order_is_flag_then_variable_and_a_hidden_name_is_reported() {
+    let folder = Folder::with_case(SQUARE);
+    folder.write(
+        &format!("copy/{}", library_file("copy")),
+        fs::read(Path::new(outside()).join(library_file("outside"))).unwrap(),
+    );
+    let arguments = ["run", "case.ron", "--json", "--set", "n=2", "--set", ELEMENT, "--plugins", "copy"];
+    let said = Said::by(folder.command(&arguments).env("TENON_PLUGIN_PATH", outside()));
+    said.ends(0, &["hides the one in", &library_file("outside")]);
+    assert!(said.json()["components"][1]["library"].as_str().unwrap().ends_with(&library_file("copy")));
+}
+
+const MASSES: &str = r#"Case(
+    fields: {
+        "one": (mesh: Line(length: 1, cells: 1), solver: Mass(spring: "4 * pi^2", tie: "16 * pi^2", start: 1)),
+        "two": (mesh: Line(length: 1, cells: 1), solver: Mass(spring: "4 * pi^2", tie: "16 * pi^2")),
+    },
+    coupling: (scheme: Staggered, exchanges: [
+        (send: "position", as: "partner", from: "one", to: "two"),
+        (send: "position", as: "partner", from: "two", to: "one"),
+    ]),
+    time: (end: 1, step: "1 / 800"),
+    results: { "u": Mean(of: "position", on: "one") },
+)"#;
+
+#[test]
+fn staggering_two_masses_has_the_known_error() {
+    // The exact motion is (cos 2πt + cos 6πt) / 2. The errors are those of a separate implementation.
+    for (predictor, known) in [("Constant", 1.514e-2), ("Linear", 2.204e-4)] {
+        let folder = Folder::with_case(MASSES);
+        run(&folder, &[&format!("coupling.scheme.predictor={predictor}"), "output.snapshots=0"]).ends(0, &[]);
+        let error =
+            |(time, u): (f64, f64)| (u - 0.5 * ((2.0 * PI * time).cos() + (6.0 * PI * time).cos())).abs();
+        assert_near(
+            folder.history("time").into_iter().zip(folder.history("u")).map(error).fold(0.0, f64::max),
+            known,
+            0.01,
+        );
+    }
+}
+
+#[test]
+fn a_window_that_is_rolled_back_leaves_no_trace() {
+    let files = |scheme| {
+        let folder = Folder::with_case(&small_flutter());
+        run(&folder, &[scheme, "output.snapshots=1"]).ends(0, &[]);
+        ["history.csv", "air_0000.vtu", "panel_0000.vtu"].map(|file| folder.read(&format!("out/case/{file}")))
+    };
+    assert!(
+        files("coupling.scheme=Twice(rehearse: true)") == files("coupling.scheme=Twice(rehearse: false)")
+    );
+    let unable = run(&Folder::with_case(MASSES), &["coupling.scheme=Twice(rehearse: true)"]);
+    unable.ends(2, &["`Mass` cannot save and restore its state", "`Twice` needs that"]);
+}
+
+#[test]
+fn a_plugin_that_goes_wrong_fails_the_solve_and_loses_nothing() {
+    let case = r#"Case(fields: { "rod": (mesh: Line(length: 1, cells: 2), solver: Faulty(fault: Panic)) },
+        time: (end: 1, step: 0.125), results: { "level": Mean(of: "level", on: "rod") })"#;
+    let panicked = &["panicked: on purpose", "faulty.rs:"][..];
+    for (fault, phrases) in
+        [("Panic", panicked), ("PanicOnThread", panicked), ("NotANumber", &["`level` is NaN", "near ("])]
+    {
+        let folder = Folder::with_case(&edited(case, "Panic", fault));
+        let said = folder.run(&[], &["--plugins", outside(), "--threads", "2"]);
+        assert_kept(&folder, said.ends(3, phrases).ends(3, &["in field `rod`", "at t = 0.5"]), "rod");
+        assert!(!said.stderr.contains("thread '"), "{}", said.stderr);
+    }
+}
+
+#[test]
+fn a_library_that_is_no_plugin_is_named_with_the_places_searched() {
+    let folder = Folder::with_case(SQUARE);
+    folder.write(&format!("odd/{}", library_file("text")), "no library");
+    let symbol =
+        |name: &str, number: u32| format!("#[no_mangle] pub static {name}: [u32; 32] = [{number}; 32];");
+    for (name, source) in [
+        ("plain", symbol("OTHER", 1)),
+        ("future", symbol("TENON_PLUGIN", 999)),
+        ("alien", symbol("TENON_PLUGIN", 1)),
+    ] {
+        folder.write(&format!("{name}.rs"), source);
+        let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
+        Said::by(
+            rustc
+                .args(["--crate-type=cdylib", "--out-dir=odd", &format!("{name}.rs")])
+                .current_dir(folder.path("")),
+        )
+        .ends(0, &[]);
+    }
+    let reasons =
+        [("text", "is no plugin: it cannot be loaded"), ("plain", "is no plugin: it does not export")];
+    let others = [
+        ("future", "was built for another interface: version 999"),
+        ("alien", "was built for another interface"),
+    ];
+    let (unused, needed) =
+        (folder.run(&["n=2"], &["--plugins", "odd"]), folder.run(&[ELEMENT], &["--plugins", "odd"]));
+    for (name, reason) in reasons.into_iter().chain(others) {
+        let file = format!("odd/{}", library_file(name));
+        unused.ends(0, &[&format!("warning: {file} {reason}")]);
+        needed.ends(
+            2,
+            &[&format!("it may be in {file}, which {reason}"), "odd (--plugins)", "(installed)", "(bundled)"],
+        );
+        folder
+            .tenon(&["plugins", "--plugins", &file])
+            .ends(2, &[&format!("error: {file} {reason}"), "(bundled)"]);
+    }
+}
