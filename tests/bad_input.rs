@@ -17,7 +17,7 @@ fn refused(case: &str, old: &str, new: &str, phrases: &[&str]) {
     let said = folder.run(&[], &[]);
     said.ends(2, &[phrases, &[&place, "help: "]].concat());
     assert_eq!(
-        said.stderr.matches("error: ").count(),
+        said.stderr.lines().filter(|line| line.starts_with("error")).count(),
         1,
         "one mistake should be one error:\n{}",
         said.stderr

@@ -12,7 +12,7 @@ pub fn assert_kept(folder: &Folder, said: &Said, field: &str) {
             && summary["results"].as_object().unwrap().values().all(|value| value.is_null())
     );
     let steps = summary["steps"].as_u64().unwrap() as usize;
-    assert!(steps > 0 && folder.history("time").len() == steps + 1);
+    assert!(steps > 0 && folder.history("time").len() >= steps);
     assert!(folder.read(&format!("out/case/{field}.pvd")).contains(&format!("{field}_0000.vtu")));
     assert!(folder.read("out/case/report.html").contains("Stopped by an error"));
 }

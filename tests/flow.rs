@@ -23,7 +23,8 @@ fn sods_tube_is_sharp_with_every_limiter_and_on_a_moving_mesh() {
     let with = |more: &[&str]| {
         solve(&case, &[&["fields.gas.mesh.cells=(200, 1)", &error], more].concat()).result("error")
     };
-    let shake = r#"Prescribed("0.03 * sin(pi * x) * sin(20 * t)", 0)"#;
+    // The mesh swings by six cells and ends where it began, so the error is taken on the same cells.
+    let shake = r#"Prescribed("0.03 * sin(pi * x) * sin(5 * pi * t)", 0)"#;
     let motion = format!(r#"fields.gas.motion={{"ymin": {shake}, "ymax": {shake}}}"#);
     assert!(with(&[]) < 0.004 && with(&["fields.gas.mover=Tfi", &motion]) < 0.004);
     assert!(with(&["fields.gas.solver.integrator=Rk3"]) < 0.004);

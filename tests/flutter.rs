@@ -30,7 +30,10 @@ fn the_growth_is_the_same_on_meshes_that_do_not_match() {
 
 #[test]
 fn a_square_panel_grows_as_potential_flow_says() {
-    let said = solve(&shipped("flutter/flutter-euler"), &["lambda=250", "kick=1e-6", "duration=40"]);
+    let said = solve(
+        &shipped("flutter/flutter-euler"),
+        &["lambda=250", "kick=1e-6", "duration=40", "results.frequency.after=8 * a / U"],
+    );
     let time_scale = 1.0 / 360.0;
     assert!((said.result("growth") * time_scale - 0.01013).abs() < 0.004, "{}", said.stdout);
     assert_near(TAU * said.result("frequency") * time_scale, 0.4401, 0.025);

@@ -18,7 +18,7 @@ pub struct Span {
 #[derive(Clone, Debug)]
 pub struct Node {
     pub span: Span,
-    /// The name in `Dkt()`, `Clamped` or `Modes(4)`.
+    /// The name in `Name`, `Name()` or `Name(4)`.
     pub name: Option<String>,
     pub value: Value,
 }

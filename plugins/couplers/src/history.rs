@@ -60,11 +60,22 @@ pub struct History {
     /// The sender's own averages, each at the middle of its window. They are guessed from each
     /// other: a wall's pressure at the end of a window lags by half a window, and its average does not.
     means: Series,
+    /// The average that was guessed for the window under way.
+    guessed: Vec<f64>,
+    /// The time integral by which the guesses so far have fallen short. The next one makes it good:
+    /// after a sudden start, the impulse missed in the first window would be an error of first order.
+    owed: Vec<f64>,
 }
 
 impl History {
     pub fn new(predictor: Predictor) -> Self {
-        Self { length: predictor as usize + 1, ends: Series::default(), means: Series::default() }
+        Self {
+            length: predictor as usize + 1,
+            ends: Series::default(),
+            means: Series::default(),
+            guessed: Vec::new(),
+            owed: Vec::new(),
+        }
     }
 
     /// Takes in what the sender has at the end of a window, and returns it with that window's start.
@@ -76,23 +87,33 @@ impl History {
         };
         if !whole.own_mean.is_empty() {
             self.means.push(0.5 * (whole.times[0] + end), &whole.own_mean, self.length);
+            self.owed = whole
+                .own_mean
+                .iter()
+                .zip(&self.guessed)
+                .map(|(mean, guess)| (end - whole.times[0]) * (mean - guess))
+                .collect();
         }
         self.ends.push(end, &values, self.length);
         whole
     }
 
-    pub fn predict(&self, start: f64, end: f64) -> Samples {
+    pub fn predict(&mut self, start: f64, end: f64) -> Samples {
         let mut guess =
             Samples::single(end, self.ends.extrapolate(end)).starting_from(start, self.ends.last());
         if !self.means.times.is_empty() {
             guess.own_mean = self.means.extrapolate(0.5 * (start + end));
         }
+        self.guessed = guess.mean();
+        guess.own_mean.iter_mut().zip(&self.owed).for_each(|(mean, owed)| *mean += owed / (end - start));
         guess
     }
 }
 
 impl Instance for History {
     fn state(&mut self, state: &mut State) -> Result<()> {
+        state.array("guessed", On::Whole, &mut self.guessed)?;
+        state.array("owed", On::Whole, &mut self.owed)?;
         state.nested("ends", &mut self.ends)?;
         state.nested("means", &mut self.means)
     }

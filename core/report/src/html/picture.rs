@@ -180,7 +180,7 @@ impl View {
 
     /// The directions of the axes, in the lower left corner.
     fn triad(&self) -> String {
-        let (x, y) = (-44.0, self.size[1] + 14.0);
+        let (x, y) = (-34.0, self.size[1] + 14.0);
         let arm = |(axis, name): (usize, &str)| {
             let (dx, dy) = (30.0 * self.axes[0][axis], -30.0 * self.axes[1][axis]);
             format!("<path d=\"M{x} {y}l{dx:.1} {dy:.1}\" stroke=\"#566070\"/>")
