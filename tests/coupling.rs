@@ -19,20 +19,27 @@ fn halving_the_window_quarters_the_error_in_either_order_of_the_fields() {
         r#"(send: "pressure", from: "air/skin", to: "panel")"#,
         r#"(send: "displacement", from: "panel", to: "air/skin")"#,
     ];
-    let observed = |more: &str| {
-        let [coarse, middle, fine] = [0.08, 0.04, 0.02].map(|window| {
-            let time = format!(r#"time=(end: "8 * a / U", step: "{window} * a / U")"#);
+    let observed = |more: &[&str]| {
+        let [coarse, middle, fine] = [1, 2, 4].map(|division| {
+            let time = format!(r#"time=(end: "8 * a / U", step: "0.08 / {division} * a / U")"#);
             // Small steps of the flow's own keep its error out of the comparison.
-            solve(&case, &["n=10", &time, "fields.air.solver.cfl=0.4", more]).result("w")
+            let settings = ["n=10", &time, "fields.air.solver.cfl=0.4", "output.snapshots=0"];
+            let folder = Folder::with_case(&case);
+            folder.run(&[&settings, more].concat(), &[]).ends(0, &[]);
+            folder.history("w").into_iter().step_by(division).collect::<Vec<f64>>()
         });
-        order(coarse - middle, middle - fine)
+        let gap = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+        order(gap(&coarse, &middle), gap(&middle, &fine))
     };
-    for exchanges in [format!("[{pressure}, {displacement}]"), format!("[{displacement}, {pressure}]")] {
-        let order = observed(&format!("coupling.exchanges={exchanges}"));
-        assert!((order - 2.0).abs() < 0.25, "{order} with {exchanges}");
+    let plate_first = format!("coupling.exchanges=[{displacement}, {pressure}]");
+    // With the plate first, its numerical damping keeps a trace of the sudden start, so it has none here.
+    let undamped = "fields.panel.solver.spectral_radius=1";
+    for (settings, expected) in
+        [(&[][..], 2.0), (&[&plate_first, undamped], 2.0), (&["coupling.scheme.predictor=Constant"], 1.0)]
+    {
+        let order = observed(settings);
+        assert!((order - expected).abs() < 0.15, "{order} with {settings:?}");
     }
-    let lagging = observed("coupling.scheme.predictor=Constant");
-    assert!((lagging - 1.0).abs() < 0.2, "{lagging}");
 }
 
 #[test]
