@@ -193,6 +193,7 @@ fn mistakes_in_set_point_into_the_argument() {
     for (setting, phrases) in [
         ("lamda=3", &["--set:1:1", "did you mean `lambda`?"][..]),
         ("lambda", &["KEY=VALUE"]),
+        ("parameters.lamda=3", &["--set:1:12", "did you mean `lambda`?"]),
         ("fields.ar.mover=Tfi", &["--set:1:8", "did you mean `air`?"]),
         ("fields.air.solver.cfl=-1", &["--set:1:23", "above 0"]),
         ("fields.air.solver.clf=1", &["--set:1:19", "did you mean `cfl`?"]),

@@ -40,6 +40,15 @@ fn every_reduction_is_exact_for_polynomials() {
 }
 
 #[test]
+fn a_line_has_points_with_one_coordinate_and_ends_as_boundaries() {
+    let line = r#"Case(fields: { "rod": (mesh: Line(length: 10, cells: 7)) }, results: {
+        "inside": Probe(of: "x^2", on: "rod", at: (5)), "end": Mean(of: "x", on: "rod/xmax") })"#;
+    let said = Folder::with_case(line).run(&[], &[]);
+    assert_near(said.result("inside"), 25.0, 1e-12);
+    assert_near(said.result("end"), 10.0, 1e-12);
+}
+
+#[test]
 fn set_takes_numbers_formulas_paths_and_methods() {
     let measured = |settings: &[&str]| solve(BOX, settings).result("measured");
     assert_near(measured(&["width=3"]), 12.0, 1e-12);

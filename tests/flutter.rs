@@ -26,6 +26,9 @@ fn a_strip_grows_and_decays_as_potential_flow_says() {
 #[test]
 fn the_growth_is_the_same_on_meshes_that_do_not_match() {
     assert_strip(&["n=30", "fields.panel.mesh.cells=(23, 2)"], 0.01178, 0.5952);
+    // Here not even the panel's ends are nodes of the air's mesh, whose cells are much the larger.
+    let unaligned = "fields.air.mesh.x=(breaks: [-0.11, 1.21], cells: [40])";
+    assert_strip(&[unaligned, "fields.panel.mesh.cells=(160, 3)", "n=120"], 0.01178, 0.5952);
 }
 
 #[test]

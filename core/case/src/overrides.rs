@@ -32,7 +32,9 @@ pub fn apply(document: &mut Document, root: &mut Node, argument: &str) -> Result
         root.child("parameters").map_or(&[][..], Node::entries).iter().map(|entry| &*entry.key).collect();
     match path[..] {
         [(name, span)] if names.contains(&name) => path.insert(0, ("parameters", span)),
-        [(name, span)] if !SECTIONS.contains(&name) => {
+        [(name, span)] | [("parameters", _), (name, span)]
+            if !names.contains(&name) && !SECTIONS.contains(&name) =>
+        {
             return Err(document.at(
                 span,
                 format!("the case has no parameter `{name}`"),

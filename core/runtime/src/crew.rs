@@ -4,15 +4,27 @@
 //! share every time, which is then still in its own cache, and waits awake for a moment after each
 //! job. A work-stealing pool does neither, and gained almost nothing from a second core.
 
-use crossbeam::utils::{Backoff, CachePadded};
+use crossbeam::utils::CachePadded;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, RwLock, RwLockWriteGuard, TryLockError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 use tenon_sdk::boundary::abi::Job;
 
-/// How long a thread waits awake. It offers its core to others all the while.
+/// How long a thread waits awake, and for how much of that it keeps its core. On a busy machine
+/// a core that is offered to others is gone for milliseconds, which is many jobs.
 const PATIENCE: Duration = Duration::from_millis(1);
+const SPINNING: Duration = Duration::from_micros(150);
+
+/// Waits a moment. False means that it is time to sleep instead.
+fn linger(since: Instant) -> bool {
+    match since.elapsed() {
+        waited if waited < SPINNING => (0..16).for_each(|_| std::hint::spin_loop()),
+        waited if waited < PATIENCE => thread::yield_now(),
+        _ => return false,
+    }
+    true
+}
 
 struct Board {
     /// The job and its number of pieces. Helpers hold this for reading while they work.
@@ -52,9 +64,7 @@ impl Board {
                     posted.iter().for_each(|&(job, pieces)| self.work(own, job, pieces));
                 }
                 (seen, idle_since) = (round, Instant::now());
-            } else if idle_since.elapsed() < PATIENCE {
-                thread::yield_now();
-            } else {
+            } else if !linger(idle_since) {
                 thread::park();
             }
         }
@@ -62,11 +72,11 @@ impl Board {
 
     /// Waits, without falling asleep at once, until no helper is at work.
     fn alone(&self) -> RwLockWriteGuard<'_, Option<(Job, usize)>> {
-        let (backoff, began) = (Backoff::new(), Instant::now());
+        let began = Instant::now();
         loop {
             match self.posted.try_write() {
                 Ok(guard) => return guard,
-                Err(TryLockError::WouldBlock) if began.elapsed() < PATIENCE => backoff.snooze(),
+                Err(TryLockError::WouldBlock) if linger(began) => {}
                 Err(_) => return self.posted.write().unwrap_or_else(|poisoned| poisoned.into_inner()),
             }
         }

@@ -12,8 +12,8 @@ use tenon_sdk::prelude::*;
 /// force and moment. Any other quantity is evaluated by its sender at the closest point.
 #[parameters]
 pub struct Projection {
-    /// How far a receiving point may lie from the sender. The default is the size of the sender's
-    /// nearest cell, and at most a tenth of the size of the whole place.
+    /// How far a receiving point may lie from the sender. The default is the size of the larger of the
+    /// two cells there, and at most a tenth of the size of the whole place.
     #[key(unit = "m", above = 0)]
     pub max_gap: Option<f64>,
 }
@@ -50,14 +50,16 @@ impl Projection {
         let found: Option<Vec<Found>> = points.iter().map(|&point| locator.closest(point)).collect();
         let found = found.ok_or_else(|| Error::input("the sender's place is empty"))?;
         let whole = Bounds::around(&setup.source.nodes).diagonal();
-        let allowed = |each: &Found| {
-            let rounding =
-                1e-12 * setup.source.geometry(each.site.entity).centre().iter().map(|x| x.abs()).sum::<f64>();
-            self.max_gap.unwrap_or_else(|| {
-                setup.source.geometry(each.site.entity).diameter().min(0.1 * whole) + rounding
-            })
+        let allowed = |(each, wanted): (&Found, &Site)| {
+            let (sending, receiving) =
+                (setup.source.geometry(each.site.entity), setup.target.geometry(wanted.entity));
+            let rounding = 1e-12 * sending.centre().iter().map(|x| x.abs()).sum::<f64>();
+            self.max_gap
+                .unwrap_or_else(|| sending.diameter().max(receiving.diameter()).min(0.1 * whole) + rounding)
         };
-        let astray = found.iter().zip(points).filter(|(each, _)| each.gap > allowed(each));
+        let too_far = found.iter().zip(&setup.wanted.sites).map(|pair| pair.0.gap > allowed(pair));
+        let astray =
+            found.iter().zip(points).zip(too_far).filter_map(|(pair, too_far)| too_far.then_some(pair));
         match astray.max_by(|a, b| a.0.gap.total_cmp(&b.0.gap)) {
             None => Ok(found),
             Some((worst, point)) => {
