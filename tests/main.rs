@@ -10,3 +10,4 @@ mod output;
 mod outside_plugin;
 mod plate;
 mod support;
+mod torsion;

@@ -1,0 +1,96 @@
+//! Coarser meshes from the matrix alone, as in classical algebraic multigrid: each level keeps some
+//! of the unknowns, and the others follow the kept ones to which they are strongly coupled.
+
+use super::matrix::{HELD, Matrix, diagonal, from_rows, row, triple_product};
+
+/// A level of this size needs no coarser one.
+const COARSEST: usize = 200;
+
+/// A coupling is strong from this part of the row's strongest on.
+const STRONG: f64 = 0.25;
+
+/// Weights below this part of a row's greatest are dropped, which keeps coarse matrices sparse.
+const NEGLIGIBLE: f64 = 0.35;
+
+pub struct Level {
+    /// Pᵀ K P
+    pub matrix: Matrix,
+    /// P, from this level to the finer one.
+    pub prolongation: Matrix,
+    /// Pᵀ
+    pub restriction: Matrix,
+    /// The number here of each unknown of the finer level, or [`HELD`] if it is not kept.
+    pub numbers: Vec<u32>,
+}
+
+/// Ever coarser levels below a matrix. Its last `anchors` unknowns are the last of every level.
+pub fn coarsen(matrix: &Matrix, anchors: usize) -> Vec<Level> {
+    let mut levels: Vec<Level> = Vec::new();
+    loop {
+        let fine = levels.last().map_or(matrix, |level| &level.matrix);
+        if fine.rows() <= COARSEST + anchors {
+            return levels;
+        }
+        let (numbers, count) = select(fine, anchors);
+        if count == 0 || 10 * count > 9 * fine.rows() {
+            return levels;
+        }
+        let prolongation = interpolation(fine, &numbers, count);
+        let restriction = prolongation.transpose_view().to_csr();
+        let matrix = triple_product(&restriction, fine, &prolongation);
+        levels.push(Level { matrix, prolongation, restriction, numbers });
+    }
+}
+
+fn strong_couplings(matrix: &Matrix, i: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
+    let strongest = row(matrix, i).fold(0.0, |least: f64, (_, a)| least.min(a));
+    row(matrix, i).filter(move |&(_, a)| a < STRONG * strongest)
+}
+
+/// Keeps each unknown that has strong couplings, but none to an unknown already kept.
+fn select(matrix: &Matrix, anchors: usize) -> (Vec<u32>, usize) {
+    let first_anchor = matrix.rows() - anchors;
+    let (mut numbers, mut count) = (vec![HELD; matrix.rows()], 0);
+    for i in 0..matrix.rows() {
+        let led = strong_couplings(matrix, i).map(|(j, _)| numbers[j] != HELD).reduce(|a, b| a || b);
+        if i >= first_anchor || led == Some(false) {
+            numbers[i] = count;
+            count += 1;
+        }
+    }
+    (numbers, count as usize)
+}
+
+/// Direct interpolation from the kept neighbours, improved by one Jacobi step.
+fn interpolation(matrix: &Matrix, numbers: &[u32], count: usize) -> Matrix {
+    let shape = (matrix.rows(), count);
+    let direct = from_rows(shape, |i, weights| {
+        if numbers[i] != HELD {
+            return weights.add(numbers[i] as usize, 1.0);
+        }
+        let leaders = strong_couplings(matrix, i).filter(|&(j, _)| numbers[j] != HELD);
+        let pull: f64 = leaders.clone().map(|(_, a)| a).sum();
+        let [negative, positive] =
+            row(matrix, i).fold([0.0; 2], |sums, (_, a)| [sums[0] + a.min(0.0), sums[1] + a.max(0.0)]);
+        let factor = -negative / (positive * pull);
+        leaders.for_each(|(j, a)| weights.add(numbers[j] as usize, factor * a));
+    });
+    let settled = |i: usize| numbers[i] != HELD || row(matrix, i).all(|(j, _)| j == i || numbers[j] != HELD);
+    if (0..matrix.rows()).all(settled) {
+        return direct;
+    }
+    let diagonal = diagonal(matrix);
+    from_rows(shape, |i, weights| {
+        if settled(i) {
+            return weights.add_row(1.0, &direct, i);
+        }
+        let factor = -diagonal[i].recip();
+        row(matrix, i).filter(|&(j, _)| j != i).for_each(|(j, a)| weights.add_row(factor * a, &direct, j));
+        let (weights, sum) =
+            (&mut weights.entries, |weights: &[(u32, f64)]| weights.iter().map(|entry| entry.1).sum::<f64>());
+        let (whole, greatest) = (sum(weights), weights.iter().fold(0.0, |most, entry| entry.1.max(most)));
+        weights.retain(|entry| entry.1 > NEGLIGIBLE * greatest);
+        let factor = whole / sum(weights);
+        weights.iter_mut().for_each(|entry| entry.1 *= factor);
+    })
+}

@@ -1,0 +1,160 @@
+//! Sparse matrices by rows, and unknowns that are merged or held.
+
+use tenon_sdk::sprs::{CsMat, CsMatI};
+
+/// Short indices, because the sweeps of multigrid wait for memory.
+pub type Matrix = CsMatI<f64, u32, usize>;
+
+/// The columns and the values of a row.
+#[inline(always)]
+pub fn row(matrix: &Matrix, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
+    let starts = matrix.indptr().into_raw_storage();
+    let range = starts[row]..starts[row + 1];
+    matrix.indices()[range.clone()].iter().zip(&matrix.data()[range]).map(|(&j, &a)| (j as usize, a))
+}
+
+#[inline(always)]
+pub fn row_times(matrix: &Matrix, i: usize, x: &[f64]) -> f64 {
+    row(matrix, i).map(|(j, a)| a * x[j]).sum()
+}
+
+/// K x
+pub fn times(matrix: &Matrix, x: &[f64]) -> Vec<f64> {
+    (0..matrix.rows()).map(|i| row_times(matrix, i, x)).collect()
+}
+
+/// F − K x
+pub fn residual(matrix: &Matrix, load: &[f64], x: &[f64]) -> Vec<f64> {
+    load.iter().enumerate().map(|(i, load)| load - row_times(matrix, i, x)).collect()
+}
+
+pub fn diagonal(matrix: &Matrix) -> Vec<f64> {
+    (0..matrix.rows()).map(|i| row(matrix, i).find(|&(j, _)| j == i).map_or(0.0, |(_, a)| a)).collect()
+}
+
+/// A sparse row that is being summed.
+pub struct Row {
+    /// Where each column is among the entries. What an earlier row left here points at another column.
+    places: Vec<u32>,
+    pub entries: Vec<(u32, f64)>,
+}
+
+impl Row {
+    pub fn new(columns: usize) -> Self {
+        Self { places: vec![0; columns], entries: Vec::new() }
+    }
+
+    #[inline]
+    pub fn add(&mut self, column: usize, value: f64) {
+        match self.entries.get_mut(self.places[column] as usize) {
+            Some(entry) if entry.0 as usize == column => entry.1 += value,
+            _ => {
+                self.places[column] = self.entries.len() as u32;
+                self.entries.push((column as u32, value));
+            }
+        }
+    }
+
+    /// Adds a multiple of a matrix's row.
+    #[inline]
+    pub fn add_row(&mut self, factor: f64, matrix: &Matrix, i: usize) {
+        for (j, a) in row(matrix, i) {
+            self.add(j, factor * a);
+        }
+    }
+}
+
+/// The matrix whose rows `fill` sums.
+pub fn from_rows(shape: (usize, usize), mut fill: impl FnMut(usize, &mut Row)) -> Matrix {
+    let (mut starts, mut columns, mut values) = (Vec::with_capacity(shape.0 + 1), Vec::new(), Vec::new());
+    let mut sum = Row::new(shape.1);
+    starts.push(0);
+    for i in 0..shape.0 {
+        fill(i, &mut sum);
+        sum.entries.sort_unstable_by_key(|entry| entry.0);
+        columns.extend(sum.entries.iter().map(|entry| entry.0));
+        values.extend(sum.entries.drain(..).map(|entry| entry.1));
+        starts.push(columns.len());
+    }
+    Matrix::new(shape, starts, columns, values)
+}
+
+/// R K P, a row at a time, which is faster than two products and stores nothing between them.
+pub fn triple_product(left: &Matrix, middle: &Matrix, right: &Matrix) -> Matrix {
+    let mut partial = Row::new(middle.cols());
+    from_rows((left.rows(), right.cols()), |i, sum| {
+        row(left, i).for_each(|(j, a)| partial.add_row(a, middle, j));
+        partial.entries.drain(..).for_each(|(j, a)| sum.add_row(a, right, j as usize));
+    })
+}
+
+/// A symmetric matrix, whose columns are its rows.
+pub fn from_symmetric(matrix: &CsMat<f64>) -> Matrix {
+    let indices = matrix.indices().iter().map(|&index| index as u32).collect();
+    Matrix::new(matrix.shape(), matrix.proper_indptr().into_owned(), indices, matrix.data().to_vec())
+}
+
+/// Without the entries that only rounding keeps from zero, as across the hypotenuse of right triangles.
+pub fn pruned(matrix: &Matrix) -> Matrix {
+    let diagonal = diagonal(matrix);
+    from_rows(matrix.shape(), |i, sum| {
+        let kept = row(matrix, i).filter(|&(j, a)| a.abs() > 1e-15 * diagonal[i].min(diagonal[j]));
+        kept.for_each(|(j, a)| sum.add(j, a))
+    })
+}
+
+/// Stands for the group of an unknown that does not move.
+pub const HELD: u32 = u32::MAX;
+
+/// Unknowns in groups that move as one: x = Z y, with at most one 1 in each row of Z.
+pub struct Merging {
+    /// The group of each unknown.
+    pub groups: Vec<u32>,
+    pub count: usize,
+}
+
+impl Merging {
+    /// Each unknown on its own, unless it is held.
+    pub fn holding(held: impl Iterator<Item = bool>) -> Self {
+        let mut count = 0;
+        let number = |held: bool| {
+            count += u32::from(!held);
+            if held { HELD } else { count - 1 }
+        };
+        Self { groups: held.map(number).collect(), count: count as usize }
+    }
+
+    #[inline]
+    pub fn group(&self, unknown: usize) -> Option<usize> {
+        Some(self.groups[unknown]).filter(|&group| group != HELD).map(|group| group as usize)
+    }
+
+    /// Zᵀ K Z
+    pub fn matrix(&self, matrix: &Matrix) -> Matrix {
+        let mut members: Vec<u32> = (0..self.groups.len() as u32).collect();
+        members.retain(|&unknown| self.groups[unknown as usize] != HELD);
+        members.sort_by_key(|&unknown| self.groups[unknown as usize]);
+        let mut members = members.into_iter().map(|unknown| unknown as usize).peekable();
+        from_rows((self.count, self.count), |group, sum| {
+            while let Some(member) = members.next_if(|&member| self.groups[member] as usize == group) {
+                row(matrix, member)
+                    .filter_map(|(j, a)| Some((self.group(j)?, a)))
+                    .for_each(|(j, a)| sum.add(j, a));
+            }
+        })
+    }
+
+    /// Zᵀ F
+    pub fn forces(&self, forces: &[f64]) -> Vec<f64> {
+        let mut sums = vec![0.0; self.count];
+        for (unknown, force) in forces.iter().enumerate() {
+            self.group(unknown).into_iter().for_each(|group| sums[group] += force);
+        }
+        sums
+    }
+
+    /// Z y
+    pub fn expand(&self, y: &[f64]) -> Vec<f64> {
+        (0..self.groups.len()).map(|unknown| self.group(unknown).map_or(0.0, |group| y[group])).collect()
+    }
+}

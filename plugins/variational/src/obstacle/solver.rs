@@ -1,0 +1,110 @@
+//! The membrane as a field solver.
+
+use super::membrane::Membrane;
+use super::parameters::{Method, Obstacle};
+use crate::bounded::{ActiveSet, Problem, ProjectedSor};
+use crate::laplacian::{area, zone};
+use crate::linear::{Goal, Linear, coarsen, residual, times};
+use tenon_sdk::fem::dot;
+use tenon_sdk::prelude::*;
+
+struct Solver {
+    obstacle: Obstacle,
+    linear: Linear,
+    membrane: Membrane,
+    /// At each node.
+    height: Vec<f64>,
+    /// At each node, along +z.
+    contact_pressure: Vec<f64>,
+    /// In each cell.
+    contact: Vec<f64>,
+    iterations: usize,
+}
+
+impl Component for Obstacle {
+    type Kind = dyn FieldSolver;
+    const NAME: &str = "Obstacle";
+
+    fn declare() -> Declaration {
+        Declaration::default()
+            .give(Quantity::scalar("height", "m", "of the membrane, along z"))
+            .give(Quantity::scalar("contact_pressure", "Pa", "of the obstacles on the membrane, along +z"))
+            .give(
+                Quantity::scalar("contact", "", "1 where it lies on an obstacle, else 0").on(Location::Cells),
+            )
+            .value("contact_force", "N", "of the obstacles on the membrane, along +z")
+            .value("contact_area", "m²", "of the cells that lie on an obstacle")
+            .value("energy", "J", "the minimum of ∫ T |∇u|²/2 − p u")
+            .value("iterations", "", "passes or sweeps on this mesh, without those on coarser ones")
+            .able(&[Ability::Steady])
+    }
+
+    fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
+        let membrane = Membrane::new(&self, setup.mesh)?;
+        Ok(Box::new(Solver {
+            linear: Linear::new(host, &self.linear_solver, self.multigrid),
+            obstacle: self,
+            height: membrane.rim.clone(),
+            contact_pressure: vec![0.0; membrane.mesh.nodes.len()],
+            contact: vec![0.0; membrane.mesh.cell_count()],
+            membrane,
+            iterations: 0,
+        }))
+    }
+}
+
+impl Instance for Solver {}
+
+impl FieldSolver for Solver {
+    fn solve(&mut self) -> Result<()> {
+        let Membrane { mesh, matrix: whole, load: applied, areas, rim, unknowns, bounds } = &self.membrane;
+        let Obstacle { tension, algorithm, relaxation, tolerance, max_iterations, .. } = self.obstacle;
+        let (matrix, load) = (unknowns.matrix(whole), unknowns.forces(&residual(whole, applied, rim)));
+        let levels = coarsen(&matrix, 0);
+        let problem =
+            Problem { matrix: &matrix, levels: &levels, load: &load, bounds, anchors: 0, rigid: &[] };
+        let mut system = self.linear.system(&matrix, &levels)?;
+        let mut x = system.solve(&load, Goal::FULL)?;
+        problem.confine(&mut x);
+        if algorithm == Method::ProjectedSor {
+            let smooth = system.solve(&unknowns.forces(areas), Goal::FULL)?;
+            let sor = ProjectedSor::new(&matrix, &smooth, relaxation, tolerance, max_iterations);
+            self.iterations = sor.solve(problem, &mut x)?;
+        } else {
+            let mut active_set = ActiveSet::new(&self.linear, max_iterations.unwrap_or(1000));
+            active_set.guess(problem, &mut x)?;
+            active_set.solve(problem, &mut x)?;
+            self.iterations = active_set.passes;
+        }
+        let (touching, unbalanced) = (problem.at_bound(&x), residual(&matrix, &load, &x));
+        for (node, pressure) in self.contact_pressure.iter_mut().enumerate() {
+            let unknown = unknowns.group(node).filter(|&unknown| touching[unknown]);
+            *pressure = unknown.map_or(0.0, |unknown| -tension * unbalanced[unknown] / areas[node]);
+        }
+        self.contact = zone(mesh, |node| Some(touching[unknowns.group(node)?]));
+        self.height = unknowns.expand(&x).iter().zip(rim).map(|(free, held)| free + held).collect();
+        Ok(())
+    }
+
+    fn evaluate(&mut self, quantity: &str, sites: &[Site], values: &mut [f64]) -> Result<()> {
+        let mesh = &self.membrane.mesh;
+        match quantity {
+            "height" => sample_nodes(mesh, &self.height, sites, values),
+            "contact_pressure" => sample_nodes(mesh, &self.contact_pressure, sites, values),
+            "contact" => sample_cells(mesh, &self.contact, sites, values),
+            _ => return Err(Error::input(format!("the membrane has no `{quantity}`"))),
+        }
+        Ok(())
+    }
+
+    fn value(&mut self, name: &str) -> Result<f64> {
+        let (Membrane { mesh, matrix, load, areas, .. }, u) = (&self.membrane, &self.height);
+        Ok(match name {
+            "contact_force" => dot(&self.contact_pressure, areas),
+            "contact_area" => area(mesh, &self.contact),
+            "energy" => self.obstacle.tension * (0.5 * dot(u, &times(matrix, u)) - dot(load, u)),
+            "iterations" => self.iterations as f64,
+            _ => return Err(Error::input(format!("the membrane has no `{name}`"))),
+        })
+    }
+}
