@@ -19,7 +19,21 @@ impl Constraints {
             });
         }
         held.iter().for_each(|&unknown| terms[unknown] = None);
-        let (mut numbers, mut free) = (vec![None; count], 0);
+        Self::numbered(terms)
+    }
+
+    /// Makes the unknowns of each group move as one. They must be free, and in no guided pair.
+    pub fn tied(mut self, groups: &[Vec<usize>]) -> Self {
+        for group in groups.iter().filter(|group| !group.is_empty()) {
+            let shared = self.terms[group[0]];
+            group.iter().for_each(|&unknown| self.terms[unknown] = shared);
+        }
+        Self::numbered(self.terms)
+    }
+
+    /// Numbers the leaders of the terms in the order in which they first appear.
+    fn numbered(mut terms: Vec<Option<(usize, f64)>>) -> Self {
+        let (mut numbers, mut free) = (vec![None; terms.len()], 0);
         for (leader, _) in terms.iter_mut().flatten() {
             *leader = *numbers[*leader].get_or_insert_with(|| {
                 free += 1;

@@ -17,7 +17,7 @@ pub trait Equations {
 /// The settings of Newton's method.
 #[derive(Clone, Copy, Debug)]
 pub struct Newton {
-    /// The last correction over the solution, in the energy norm, which has no units.
+    /// The last correction over the solution; for [`Equations`], in the energy norm.
     pub tolerance: f64,
     /// When to give up.
     pub max_iterations: usize,

@@ -1,5 +1,6 @@
 //! Which unknowns each cell has.
 
+use crate::FunctionSpace;
 use std::collections::HashMap;
 use tenon_mesh::Mesh;
 
@@ -30,6 +31,16 @@ impl Numbering {
             starts.push(unknowns.len());
         }
         Self { per_node, count: on_nodes + per_edge * edges.len(), starts, unknowns }
+    }
+
+    /// Puts `per_node` unknowns on each node of a space.
+    pub fn of_space(space: &FunctionSpace, per_node: usize) -> Self {
+        let (mut starts, mut unknowns) = (vec![0], Vec::new());
+        for nodes in space.cells() {
+            unknowns.extend(nodes.iter().flat_map(|node| node * per_node..(node + 1) * per_node));
+            starts.push(unknowns.len());
+        }
+        Self { per_node, count: per_node * space.positions().len(), starts, unknowns }
     }
 
     /// The number of unknowns.

@@ -1,6 +1,7 @@
 use crate::*;
 use tenon_abi::{Error, Result};
 use tenon_mesh::generate::{block, graded, triangulate};
+use tenon_mesh::{Entity, Shape};
 
 #[test]
 fn neighbours_share_the_unknowns_of_their_edge() {
@@ -87,4 +88,114 @@ fn a_stalled_continuation_says_how_far_it_came() {
     let limited =
         |fraction, _: &mut [f64]| if fraction < 0.3 { Ok(()) } else { Err(Error::failure("limit")) };
     assert!((continuation(&mut [], limited).unwrap_err().reached - 0.3).abs() < 1e-3);
+}
+
+#[test]
+fn geometric_stages_pass_a_hard_stretch_and_stall_at_a_limit() {
+    // A stage succeeds only from a fraction that is at most `reach` times smaller.
+    let solve = |limit: f64| {
+        move |fraction: f64, x: &mut [f64]| {
+            let reach = if (0.01..0.1).contains(&fraction) { 1.5 } else { 10.1 };
+            let carried = std::mem::replace(&mut x[0], fraction);
+            (fraction < limit && fraction <= reach * carried).then_some(()).ok_or(Error::failure("too far"))
+        }
+    };
+    let mut x = [1e-6];
+    geometric_continuation(&mut x, 1e-3, solve(2.0)).unwrap();
+    assert_eq!(x, [1.0]);
+    let reached = geometric_continuation(&mut [1e-6], 1e-3, solve(0.3)).unwrap_err().reached;
+    assert!(reached < 0.3 && reached > 0.3 / 1.11, "{reached}");
+}
+
+/// Quadrilaterals that are no parallelograms, and the same cut into triangles, with each element.
+fn spaces() -> Vec<FunctionSpace> {
+    let mut quads = block(&[graded(0., 2., 3, 2.), graded(0., 1., 2, 1.)]);
+    quads.nodes[5] = [0.6, 0.4, 0.0];
+    let meshes = [triangulate(&quads), quads];
+    let both = |mesh| [Element::Linear, Element::Quadratic].map(|element| FunctionSpace::new(mesh, element));
+    meshes.iter().flat_map(both).collect()
+}
+
+fn bases(space: &FunctionSpace) -> impl Iterator<Item = Basis> {
+    (0..space.cells().len()).map(|cell| Basis::new(space, Entity::cell(cell)))
+}
+
+#[test]
+fn a_shape_function_is_one_at_its_own_node_only() {
+    for element in [Element::Linear, Element::Quadratic] {
+        for shape in [Shape::Triangle, Shape::Quad] {
+            for (node, local) in element.nodes(shape).into_iter().enumerate() {
+                for (other, function) in element.functions(shape, local).iter().enumerate() {
+                    assert!((function[0] - f64::from(node == other)).abs() < 1e-14);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_space_holds_the_polynomials_of_its_order_and_obeys_the_divergence_theorem() {
+    for space in spaces() {
+        let bend = f64::from(space.element() == Element::Quadratic);
+        let exact = |[x, y, _]: [f64; 3]| {
+            [1.0 + 2.0 * x - y + bend * x * (x + y), 2.0 + bend * (2.0 * x + y), bend * x - 1.0]
+        };
+        let nodal: Vec<f64> = space.positions().iter().map(|&point| exact(point)[0]).collect();
+        let mut inside = 0.0;
+        for basis in bases(&space) {
+            for at in basis.samples() {
+                assert!((0..3).all(|k| (at.jets::<1>(&nodal)[0][k] - exact(at.position)[k]).abs() < 1e-12));
+                let found = space.locate(basis.cell, at.position, [0.3, 0.3, 0.0]);
+                assert!((0..2).all(|axis| (found[axis] - at.local[axis]).abs() < 1e-10));
+            }
+            inside += basis.integral(|at| at.jets::<1>(&nodal)[0][1]);
+        }
+        let through = |face: &Face| {
+            Basis::new(&space, face.entity).integral(|at| at.jets::<1>(&nodal)[0][0] * at.normal[0])
+        };
+        assert!((space.faces().iter().map(through).sum::<f64>() - inside).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn the_tangent_of_a_weak_form_matches_differences_of_its_residual() {
+    use crate::form::{cross, curl, ddot, div, dot, grad, gradient, strain, value};
+    let mut random = fastrand::Rng::with_seed(7);
+    for space in spaces() {
+        let count = 3 * space.positions().len();
+        let constraints = Constraints::new(count, &[0, 5], &[([6, 7], [0.6, 0.8])]).tied(&[vec![2, 11, 14]]);
+        assert_eq!(constraints.free(), count - 5);
+        let mut system = System::<3>::new(&space, constraints.clone());
+        let x: Vec<f64> = (0..count).map(|_| random.f64()).collect();
+        let direction: Vec<f64> = (0..count - 5).map(|_| random.f64() - 0.5).collect();
+        let mut change = vec![0.0; count];
+        constraints.expand(&direction, &mut change);
+        let [mut slope, ahead, behind] = [0.0, 1e-6, -1e-6].map(|step| {
+            let x: Vec<f64> = x.iter().zip(&change).map(|(x, change)| x + step * change).collect();
+            system.begin(step == 0.0);
+            for basis in bases(&space) {
+                system.integrate_where(
+                    &basis,
+                    &x,
+                    |unknown| unknown != 9,
+                    |_| {
+                        |[ux, uy, s], [vx, vy, w]| {
+                            let (u, v) = ([ux, uy], [vx, vy]);
+                            dot(gradient(u) * value(u), value(v))
+                                + s.value.powi(4) * ddot(strain(u), strain(v))
+                                - (div(u) + 2.0) * cross(curl(s), grad(w))
+                        }
+                    },
+                );
+            }
+            let mut reduced = vec![0.0; count - 5];
+            constraints.reduce(system.residual(), &mut reduced);
+            reduced
+        });
+        slope.fill(0.0);
+        system.tangent().iter().for_each(|(entry, (row, column))| slope[row] += entry * direction[column]);
+        for row in 0..slope.len() {
+            assert!((slope[row] - (ahead[row] - behind[row]) / 2e-6).abs() < 1e-6, "row {row}");
+        }
+    }
 }
