@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod commands;
+mod convection;
 mod coupling;
 mod failures;
 mod flow;

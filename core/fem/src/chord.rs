@@ -25,6 +25,22 @@ impl Newton {
     /// Iterates on `x` until a correction is within the tolerance, and keeps each factorisation
     /// while it serves. Returns the number of corrections.
     pub fn correct(&self, equations: &mut impl Corrections, x: &mut [f64]) -> Result<usize> {
+        self.iterate(equations, x, 1.0, SETBACKS)
+    }
+
+    /// As [`correct`](Self::correct), but fails as soon as a correction is more than `fall` times
+    /// the one before. An iteration that wanders first may end on another branch of solutions.
+    pub fn follow(&self, equations: &mut impl Corrections, x: &mut [f64], fall: f64) -> Result<usize> {
+        self.iterate(equations, x, fall, 1)
+    }
+
+    fn iterate(
+        &self,
+        equations: &mut impl Corrections,
+        x: &mut [f64],
+        fall: f64,
+        most_setbacks: usize,
+    ) -> Result<usize> {
         let (mut keep, mut last, mut setbacks) = (self.reuse, f64::INFINITY, 0);
         for iteration in 1..=self.max_iterations {
             let enough = (REQUIRED_FALL * last).min(NEAR);
@@ -32,8 +48,8 @@ impl Newton {
                 Some(Ok(size)) if size <= enough => size,
                 _ => equations.find(x, true)?,
             };
-            setbacks += usize::from(size >= last);
-            if !size.is_finite() || setbacks == SETBACKS {
+            setbacks += usize::from(size >= fall * last && size > self.tolerance);
+            if !size.is_finite() || setbacks == most_setbacks {
                 return Err(Error::failure(format!(
                     "Newton's method stopped converging, with corrections of {last:.1e} of the solution"
                 )));

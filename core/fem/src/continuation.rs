@@ -44,16 +44,17 @@ pub fn continuation(
 }
 
 /// As [`continuation`], for a load that acts by its order of magnitude, as a Reynolds number does.
-/// It starts at the fraction `first`, and multiplies that by up to ten in each stage.
+/// It starts at the fraction `first`, and multiplies that by up to `most` in each stage.
 pub fn geometric_continuation(
     x: &mut [f64],
     first: f64,
+    most: f64,
     mut solve: impl FnMut(f64, &mut [f64]) -> Result<(), Error>,
 ) -> Result<(), Stalled> {
     const MOST_ATTEMPTS: usize = 200;
-    const FACTORS: [f64; 2] = [1.05, 10.0];
+    const LEAST: f64 = 1.05;
     let (mut reached, mut target, mut attempts, mut failed) = (0.0_f64, first.min(1.0), 0, false);
-    let (mut trial, mut factor) = (x.to_vec(), FACTORS[1]);
+    let (mut trial, mut factor) = (x.to_vec(), most);
     while reached < 1.0 {
         attempts += 1;
         trial.copy_from_slice(x);
@@ -61,18 +62,18 @@ pub fn geometric_continuation(
             Ok(()) => {
                 x.copy_from_slice(&trial);
                 if !std::mem::take(&mut failed) {
-                    factor = factor.powf(1.5).min(FACTORS[1]);
+                    factor = factor.powf(1.5).min(most);
                 }
                 reached = target;
             }
             Err(cause) => {
                 // With nothing carried yet, there is no ratio to take the root of.
                 let hopeless = if reached == 0.0 {
-                    target /= FACTORS[1];
+                    target /= 10.0;
                     target < 1e-6 * first
                 } else {
                     factor = (target / reached).sqrt();
-                    factor < FACTORS[0]
+                    factor < LEAST
                 };
                 if hopeless || cause.fault == Fault::Input || attempts >= MOST_ATTEMPTS {
                     return Err(Stalled { reached, cause });

@@ -55,6 +55,11 @@ impl<const N: usize> Dual<N> {
         Self { value, slopes }
     }
 
+    /// The number without its derivatives, which must not go back into a weak form.
+    pub fn number(self) -> f64 {
+        self.value
+    }
+
     /// A whole power.
     #[inline(always)]
     pub fn powi(self, power: i32) -> Self {

@@ -101,9 +101,9 @@ fn geometric_stages_pass_a_hard_stretch_and_stall_at_a_limit() {
         }
     };
     let mut x = [1e-6];
-    geometric_continuation(&mut x, 1e-3, solve(2.0)).unwrap();
+    geometric_continuation(&mut x, 1e-3, 10.0, solve(2.0)).unwrap();
     assert_eq!(x, [1.0]);
-    let reached = geometric_continuation(&mut [1e-6], 1e-3, solve(0.3)).unwrap_err().reached;
+    let reached = geometric_continuation(&mut [1e-6], 1e-3, 10.0, solve(0.3)).unwrap_err().reached;
     assert!(reached < 0.3 && reached > 0.3 / 1.11, "{reached}");
 }
 

@@ -1,0 +1,198 @@
+//! The fluid as a field solver.
+
+use crate::model::Model;
+use crate::parameters::{Fluid, PenaltyConvection, StreamVorticity, WallVorticity};
+use crate::penalty::{Penalty, has_linear_element};
+use crate::problem::{Method, Part, Problem};
+use crate::quantities::{self, Fits, Quantities};
+use crate::steady;
+use crate::stream_vorticity::Vorticity;
+use crate::transient::History;
+use tenon_sdk::prelude::*;
+
+struct Solver {
+    model: Model,
+    x: Vec<f64>,
+    /// Whether a steady solve should try `x` before continuation.
+    is_guess: bool,
+    history: History,
+    /// Where the corner nodes will be at the end of the coming window.
+    destination: Vec<Point>,
+    quantities: Quantities,
+    warned: bool,
+}
+
+impl Component for PenaltyConvection {
+    type Kind = dyn FieldSolver;
+    const NAME: &str = "PenaltyConvection";
+
+    fn declare() -> Declaration {
+        let about =
+            "less that of fluid at rest at the reference temperature; its mean is 0 in a closed cavity";
+        quantities::declare().give(Quantity::scalar("pressure", "Pa", about)).able(&[Ability::MovingMesh])
+    }
+
+    fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
+        if self.fluid.order == 1 && !has_linear_element(&setup.mesh) {
+            return Err(Error::input(
+                "linear triangles lock under the penalty: the fluid would not move at all",
+            )
+            .help("use `order: 2`, or a mesh of quadrilaterals alone")
+            .in_key("order"));
+        }
+        Solver::build(self.fluid, Box::new(Penalty::default()), setup, host)
+    }
+}
+
+impl Component for StreamVorticity {
+    type Kind = dyn FieldSolver;
+    const NAME: &str = "StreamVorticity";
+
+    fn declare() -> Declaration {
+        quantities::declare()
+    }
+
+    fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
+        if self.wall_vorticity == WallVorticity::Thom && self.fluid.order != 1 {
+            return Err(Error::input("Thom's formula is for linear elements")
+                .help("add `order: 1`, or leave `wall_vorticity` out")
+                .in_key("wall_vorticity"));
+        }
+        Solver::build(self.fluid, Box::new(Vorticity::new(self.wall_vorticity)), setup, host)
+    }
+}
+
+impl Solver {
+    fn build(
+        fluid: Fluid,
+        method: Box<dyn Method>,
+        setup: FieldSetup,
+        host: &Host,
+    ) -> Result<Box<dyn FieldSolver>> {
+        let (destination, is_guess) = (setup.mesh.nodes.clone(), fluid.initial_velocity.is_some());
+        let problem = Problem::new(fluid, setup.mesh)?;
+        if !setup.moving {
+            problem.flow.check_balance(&problem.domain, &problem.mesh_velocity, 0.0, 0.0)?;
+        }
+        let mut model = Model::new(problem, method, host)?;
+        let mut x = initial(&model)?;
+        model.impose(&mut x)?;
+        let (history, quantities) = Default::default();
+        Ok(Box::new(Self { model, x, is_guess, history, destination, quantities, warned: false }))
+    }
+
+    /// Takes in the mesh and the data that have arrived, without a step in time.
+    fn catch_up(&mut self) -> Result<()> {
+        self.quantities.forget();
+        let problem = &mut self.model.problem;
+        problem.domain.place(&self.destination)?;
+        problem.flow.check_mirrors(&problem.domain)?;
+        problem.update()?;
+        self.model.impose(&mut self.x)
+    }
+}
+
+/// The unknowns of the initial temperature and velocity.
+fn initial(model: &Model) -> Result<Vec<f64>> {
+    let (Problem { fluid, domain, .. }, mut x) = (&model.problem, model.at_rest()?);
+    for (axis, formula) in fluid.initial_velocity.iter().flatten().enumerate() {
+        let values = formula.at(&domain.undeformed.nodes, 0.0)?;
+        values.into_iter().enumerate().for_each(|(node, value)| x[3 * node + axis] = value);
+    }
+    if fluid.initial_velocity.is_some() && model.method.unknowns()[0] == Part::StreamFunction {
+        let mut fits = Fits::default();
+        let spin = |[u, v, _]: [[f64; 3]; 3]| v[1] - u[2];
+        let spins: Vec<Vec<f64>> =
+            domain.cells.iter().map(|basis| basis.samples().map(|at| spin(at.jets(&x))).collect()).collect();
+        let fields = fits.stream_function(model, &x)?.into_iter().zip(fits.project(model, &spins)?);
+        x.chunks_mut(3).zip(fields).for_each(|(node, (psi, zeta))| node[..2].copy_from_slice(&[psi, zeta]));
+    }
+    Ok(x)
+}
+
+impl Instance for Solver {
+    fn state(&mut self, state: &mut State) -> Result<()> {
+        let Model { problem, algebra, factorisations, .. } = &mut self.model;
+        let (mut nodes, mut is_guess) = (problem.domain.mesh.nodes.clone(), f64::from(self.is_guess));
+        state.slice("unknowns", On::Whole, &mut self.x)?;
+        state.slice("past", On::Whole, &mut problem.past)?;
+        state.slice("mesh_velocity", On::Whole, &mut problem.mesh_velocity)?;
+        state.slice("nodes", On::Nodes, nodes.as_flattened_mut())?;
+        state.number("time", &mut problem.time)?;
+        state.number("rate", &mut problem.rate)?;
+        state.number("centre", &mut problem.centre)?;
+        state.number("is_guess", &mut is_guess)?;
+        state.number("factorisations", factorisations)?;
+        state.nested("received", &mut problem.thermal)?;
+        state.nested("history", &mut self.history)?;
+        state.nested("tangent", algebra)?;
+        if state.restoring() {
+            self.quantities.forget();
+            problem.domain.place(&nodes)?;
+            problem.update()?;
+            (self.destination, self.is_guess) = (nodes, is_guess != 0.0);
+            // For the method's sake alone: the saved unknowns must keep their bits.
+            self.model.impose(&mut self.x.clone())?;
+        }
+        Ok(())
+    }
+}
+
+impl FieldSolver for Solver {
+    fn connect(&mut self, inlet: &Inlet) -> Result<Quadrature> {
+        let wanted = self.model.connect(inlet)?;
+        // The boundary's own temperature no longer counts.
+        self.x = initial(&self.model)?;
+        self.catch_up().map(|()| wanted)
+    }
+
+    fn receive(&mut self, inlet: usize, samples: Samples) -> Result<()> {
+        self.model.problem.thermal.receive(inlet, samples);
+        Ok(())
+    }
+
+    fn move_mesh(&mut self, nodes: &[Point]) -> Result<()> {
+        self.destination.copy_from_slice(nodes);
+        Ok(())
+    }
+
+    fn start(&mut self) -> Result<()> {
+        self.catch_up()
+    }
+
+    fn solve(&mut self) -> Result<()> {
+        self.catch_up()?;
+        let problem = &self.model.problem;
+        problem.flow.check_balance(&problem.domain, &problem.mesh_velocity, 0.0, 0.0)?;
+        steady::solve(&mut self.model, &mut self.x, self.is_guess)?;
+        self.is_guess = true;
+        if let Some(warning) = steady::doubt(&self.model, &self.x).filter(|_| !self.warned) {
+            self.warned = true;
+            self.model.host.warn(warning);
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self, start: f64, end: f64) -> Result<()> {
+        self.quantities.forget();
+        self.history.advance(&mut self.model, &mut self.x, &self.destination, [start, end])
+    }
+
+    fn quadrature(&mut self, place: &[Entity]) -> Result<Option<Quadrature>> {
+        Ok(Some(self.model.problem.domain.quadrature(place)))
+    }
+
+    fn evaluate(&mut self, quantity: &str, sites: &[Site], values: &mut [f64]) -> Result<()> {
+        self.quantities.evaluate(&mut self.model, &self.x, quantity, sites, values)
+    }
+
+    fn value(&mut self, name: &str) -> Result<f64> {
+        let problem = &self.model.problem;
+        Ok(match name {
+            "rayleigh" => problem.rayleigh(&self.x, problem.length()),
+            "prandtl" => problem.fluid.kinematic_viscosity() / problem.fluid.diffusivity(),
+            "unknowns" => self.model.algebra.system.constraints().free() as f64,
+            _ => self.model.factorisations,
+        })
+    }
+}
