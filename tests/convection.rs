@@ -149,7 +149,7 @@ fn satakes_square_converges_from_liquid_metal_to_oil() {
     let error =
         |settings: &[&str]| solve(CAVITY, &[settings, &["Pr=1"]].concat()).result("zeta") / 98.378 - 1.0;
     assert!(order(error(&["n=8"]), error(&["n=16"])) > 1.7);
-    assert_within(error(&["n=12", METHODS[1]]), 0.0, 2e-3);
+    assert!(order(error(&["n=8", METHODS[1]]), error(&["n=16", METHODS[1]])) > 3.0);
 }
 
 #[test]
@@ -441,6 +441,36 @@ fn a_layer_heated_from_below_is_doubted_at_rest_and_rolls_when_started() {
     );
     assert_near(said.result("nusselt"), 4.884409, 5e-4);
     assert!(!said.stderr.contains("unstable"));
+}
+
+#[test]
+fn a_layer_heated_from_above_stays_at_rest_however_stiffly_it_is_stratified() {
+    for rayleigh in ["Ra=1e5", "Ra=1e8", "Ra=1e11"] {
+        let said = solve(CAVITY, &[rayleigh, "n=6", "fields.fluid.solver.gravity=(1, 0)"]);
+        assert_near(said.result("nusselt"), 1.0, 1e-6);
+        assert!(!said.stderr.contains("warning"), "{}", said.stderr);
+    }
+}
+
+#[test]
+fn a_sliding_lid_is_continued_to_a_reynolds_number_of_a_thousand() {
+    let case = plain(
+        "Rectangle(size: (1, 1), cells: (24, 24), clustering: (3, 3))",
+        r#"viscosity: 1e-3, boundaries: { "ymax": Velocity(1, 0) }, thermal: { "all": Temperature(0) }"#,
+        r#""psi": Min(of: "stream_function", on: "fluid")"#,
+    );
+    // Botella and Peyret 1998.
+    METHODS
+        .into_iter()
+        .for_each(|method| assert_near(solve(&case, &[method]).result("psi"), -0.1189366, 5e-3));
+}
+
+#[test]
+fn a_mesh_too_coarse_to_keep_the_heat_is_pointed_out() {
+    let coarse = "fields.water.mesh=Rectangle(size: (0.06, 0.001), cells: (30, 4))";
+    let said = solve(&shipped("convection/heated-channel"), &[coarse]);
+    let percent = 100.0 * (said.result("balance") - 1.0).abs();
+    said.ends(0, &[&format!("heat balance is off by {percent:.1} %"), "refine"]);
 }
 
 #[test]

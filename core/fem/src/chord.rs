@@ -18,6 +18,9 @@ const NEAR: f64 = 0.1;
 /// An old tangent must cut the correction by this factor.
 const REQUIRED_FALL: f64 = 0.15;
 
+/// A correction this small does not leave a branch of solutions.
+const CAPTURED: f64 = 0.01;
+
 /// The iteration has diverged when this many corrections were no smaller than the one before.
 const SETBACKS: usize = 3;
 
@@ -25,22 +28,16 @@ impl Newton {
     /// Iterates on `x` until a correction is within the tolerance, and keeps each factorisation
     /// while it serves. Returns the number of corrections.
     pub fn correct(&self, equations: &mut impl Corrections, x: &mut [f64]) -> Result<usize> {
-        self.iterate(equations, x, 1.0, SETBACKS)
+        self.iterate(equations, x, f64::INFINITY)
     }
 
-    /// As [`correct`](Self::correct), but fails as soon as a correction is more than `fall` times
+    /// As [`correct`](Self::correct), but fails as soon as a large correction is more than `fall` times
     /// the one before. An iteration that wanders first may end on another branch of solutions.
     pub fn follow(&self, equations: &mut impl Corrections, x: &mut [f64], fall: f64) -> Result<usize> {
-        self.iterate(equations, x, fall, 1)
+        self.iterate(equations, x, fall)
     }
 
-    fn iterate(
-        &self,
-        equations: &mut impl Corrections,
-        x: &mut [f64],
-        fall: f64,
-        most_setbacks: usize,
-    ) -> Result<usize> {
+    fn iterate(&self, equations: &mut impl Corrections, x: &mut [f64], fall: f64) -> Result<usize> {
         let (mut keep, mut last, mut setbacks) = (self.reuse, f64::INFINITY, 0);
         for iteration in 1..=self.max_iterations {
             let enough = (REQUIRED_FALL * last).min(NEAR);
@@ -48,8 +45,8 @@ impl Newton {
                 Some(Ok(size)) if size <= enough => size,
                 _ => equations.find(x, true)?,
             };
-            setbacks += usize::from(size >= fall * last && size > self.tolerance);
-            if !size.is_finite() || setbacks == most_setbacks {
+            setbacks += usize::from(size >= last);
+            if !size.is_finite() || setbacks == SETBACKS || size > CAPTURED.max(fall * last) {
                 return Err(Error::failure(format!(
                     "Newton's method stopped converging, with corrections of {last:.1e} of the solution"
                 )));

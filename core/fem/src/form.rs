@@ -92,6 +92,7 @@ macro_rules! operators {
         impl<const N: usize> $name<$right> for $left {
             type Output = $output;
             #[inline(always)]
+            #[allow(clippy::suspicious_arithmetic_impl, reason = "the product rule has a sum")]
             fn $method(self, $b: $right) -> $output {
                 let $a = self;
                 $body

@@ -5,6 +5,7 @@
 
 mod algebra;
 mod domain;
+mod doubts;
 mod flow;
 mod model;
 mod parameters;

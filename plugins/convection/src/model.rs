@@ -103,11 +103,12 @@ impl Model {
         newton.follow(self, x, FALL).map(drop)
     }
 
-    /// The size of each field. One that nearly vanishes is judged by the speed of diffusion, or by
-    /// the rounding of the temperature.
+    /// The size of each field. One that nearly vanishes is judged by the speed of diffusion, by a
+    /// hundredth of that of free fall, or by the rounding of the temperature.
     fn sizes(&mut self, x: &[f64]) -> [f64; 3] {
         let (problem, width) = (&self.problem, self.problem.domain.width());
         let speed = problem.fluid.diffusivity().min(problem.fluid.kinematic_viscosity()) / width;
+        let speed = speed * (0.01 * problem.strength.sqrt()).max(1.0);
         let [first, second] = [0, 1].map(|field| largest(problem.nodal(x, field)));
         let [low, high] = range(problem.nodal(x, THETA));
         self.magnitude = self.magnitude.max(high.max(-low));
@@ -124,6 +125,10 @@ impl Corrections for Model {
     fn find(&mut self, x: &[f64], renew: bool) -> Result<f64> {
         let [low, high] = range(self.problem.nodal(x, THETA));
         self.problem.centre = 0.5 * (low + high);
+        if renew {
+            self.problem.strength =
+                self.problem.drive * self.problem.rayleigh(x, self.problem.domain.width());
+        }
         if !self.assemble(x, renew).iter().all(|value| value.is_finite()) {
             return Err(Error::failure("Newton's method diverged"));
         }

@@ -12,8 +12,8 @@ use tenon_sdk::fem::form::{Vector, ddot, div, dot, gradient, strain, value};
 use tenon_sdk::fem::{self, Basis, Constraints, System};
 use tenon_sdk::prelude::*;
 
-/// ε over the viscosity: each step cuts the divergence about this much, and ten digits are left.
-const PENALTY: f64 = 1e6;
+/// The range of ε over the viscosity. At the top, a factorisation still has four digits left.
+const PENALTY: [f64; 2] = [1e6, 1e12];
 
 #[derive(Default)]
 pub struct Penalty {
@@ -66,12 +66,14 @@ fn mode_count(problem: &Problem) -> usize {
     if problem.fluid.order == 1 { 1 } else { 3 }
 }
 
-/// ε, which must outweigh the inertia of a short step and the resistance of a long channel too.
+/// ε, which must also outweigh what else resists a change of volume: the inertia of a short step,
+/// a stable stratification, and the friction of a long channel.
 fn epsilon(problem: &Problem) -> f64 {
     let (fluid, width) = (&problem.fluid, problem.domain.width());
     let slenderness = 0.25 * problem.domain.undeformed.perimeter / width;
     let viscosity = fluid.viscosity + 0.01 * fluid.density * problem.rate * width * width;
-    PENALTY * viscosity * (0.1 * slenderness).powi(2).max(1.0)
+    let [least, most] = PENALTY;
+    viscosity * (least * (0.1 * slenderness).powi(2)).max(problem.strength).clamp(least, most)
 }
 
 impl Penalty {
@@ -230,6 +232,17 @@ impl Method for Penalty {
     fn complete(&self, problem: &Problem, x: &mut [f64]) {
         let pressures = self.pressures(problem, x);
         x[3 * problem.domain.node_count()..].copy_from_slice(&pressures);
+    }
+
+    fn lost_heat(&self, problem: &Problem, x: &[f64]) -> f64 {
+        let swelling = |at: &fem::Sample| {
+            let [u, v, theta] = at.jets(x);
+            (theta[0] - problem.centre) * (u[1] + v[2])
+        };
+        problem.fluid.density
+            * problem.fluid.heat_capacity
+            * problem.domain.area
+            * problem.domain.mean(swelling)
     }
 
     fn part(&self, part: Part, problem: &Problem, x: &[f64]) -> Vec<Vec<f64>> {

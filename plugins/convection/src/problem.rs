@@ -36,6 +36,10 @@ pub trait Method: Send {
     fn assemble(&self, problem: &Problem, x: &[f64], system: &mut System<3>);
     /// Renews the unknowns of the cells, after those of the nodes have changed.
     fn complete(&self, _problem: &Problem, _x: &mut [f64]) {}
+    /// The heat that the divergence of its velocity loses from the balance.
+    fn lost_heat(&self, _problem: &Problem, _x: &[f64]) -> f64 {
+        0.0
+    }
     /// Any part but the stream function, at each quadrature point of each cell.
     fn part(&self, part: Part, problem: &Problem, x: &[f64]) -> Vec<Vec<f64>>;
 }
@@ -57,6 +61,8 @@ pub struct Problem {
     /// The middle of the range of θ. Its buoyancy is a gradient, which the elements would balance
     /// only nearly, so it is moved into the pressure.
     pub centre: f64,
+    /// The Rayleigh number that acted when the tangent was last renewed.
+    pub strength: f64,
     /// The rate of change of `x` at the nodes is `rate * x + past`.
     pub rate: f64,
     pub past: Vec<f64>,
@@ -78,6 +84,7 @@ impl Problem {
             time: 0.0,
             drive: 1.0,
             centre: 0.0,
+            strength: 0.0,
             rate: 0.0,
             past,
             mesh_velocity,

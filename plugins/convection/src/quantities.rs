@@ -85,10 +85,7 @@ impl Quantities {
         values: &mut [f64],
     ) -> Result<()> {
         if name == "heat_flux" {
-            let heat = self.wall_heat.get_or_insert_with(|| {
-                model.assemble(x, false);
-                WallHeat::new(&model.problem, x, model.algebra.system.residual())
-            });
+            let heat = self.wall_heat.get_or_insert_with(|| WallHeat::of(model, x));
             values
                 .iter_mut()
                 .zip(sites)

@@ -1,5 +1,6 @@
 //! The fluid as a field solver.
 
+use crate::doubts;
 use crate::model::Model;
 use crate::parameters::{Fluid, PenaltyConvection, StreamVorticity, WallVorticity};
 use crate::penalty::{Penalty, has_linear_element};
@@ -121,6 +122,7 @@ impl Instance for Solver {
         state.number("time", &mut problem.time)?;
         state.number("rate", &mut problem.rate)?;
         state.number("centre", &mut problem.centre)?;
+        state.number("strength", &mut problem.strength)?;
         state.number("is_guess", &mut is_guess)?;
         state.number("factorisations", factorisations)?;
         state.nested("received", &mut problem.thermal)?;
@@ -166,7 +168,7 @@ impl FieldSolver for Solver {
         problem.flow.check_balance(&problem.domain, &problem.mesh_velocity, 0.0, 0.0)?;
         steady::solve(&mut self.model, &mut self.x, self.is_guess)?;
         self.is_guess = true;
-        if let Some(warning) = steady::doubt(&self.model, &self.x).filter(|_| !self.warned) {
+        if let Some(warning) = (!self.warned).then(|| doubts::first(&mut self.model, &self.x)).flatten() {
             self.warned = true;
             self.model.host.warn(warning);
         }

@@ -1,9 +1,8 @@
 //! The steady state, reached from conduction by raising the buoyancy in stages.
 
-use crate::domain::inner;
 use crate::model::Model;
 use crate::parameters::Fluid;
-use crate::problem::{Part, Problem, THETA};
+use crate::problem::Problem;
 use tenon_sdk::Fault;
 use tenon_sdk::fem::{Newton, Stalled, geometric_continuation};
 use tenon_sdk::prelude::*;
@@ -16,9 +15,6 @@ const GROWTH: f64 = 3.2;
 
 /// The correction that ends a stage on the way, and the same once a stage has failed.
 const ROUGH: [f64; 2] = [0.1, 1e-3];
-
-/// The Rayleigh number at which a layer between two free surfaces, the least stable, overturns.
-const ONSET: f64 = 657.5;
 
 /// Solves for `x`, which is tried first if it `is_guess`.
 pub fn solve(model: &mut Model, x: &mut Vec<f64>, is_guess: bool) -> Result<()> {
@@ -109,21 +105,4 @@ fn explain(problem: &Problem, Stalled { reached, cause }: Stalled, rayleigh: f64
     Error::failure(format!("the continuation stalled at {}: {cause}", extent.join(" and "))).help(
         "check the units, and refine the mesh towards the walls; if the flow has no steady state there, add `time`",
     )
-}
-
-/// Newton's method stays on a state of rest even where the least disturbance would overturn it.
-pub fn doubt(model: &Model, x: &[f64]) -> Option<Error> {
-    let Problem { fluid, domain, .. } = &model.problem;
-    let downward = domain.mean(|at| {
-        let [_, by_x, by_y] = at.jets::<3>(x)[THETA];
-        fluid.expansion * inner(fluid.gravity, [by_x, by_y])
-    });
-    let adverse = downward * domain.width().powi(4) / (fluid.diffusivity() * fluid.kinematic_viscosity());
-    let velocities =
-        (0..2).flat_map(|axis| model.method.part(Part::Velocity(axis), &model.problem, x)).flatten();
-    let at_rest = velocities.into_iter().all(|part| part.abs() * domain.width() < fluid.diffusivity());
-    (adverse > ONSET && at_rest).then(|| {
-        Error::input("the fluid is nearly at rest with light fluid below heavy, which may be unstable")
-            .help("give an `initial_velocity` like the rolls that you expect, or add `time` and disturb `initial_temperature`")
-    })
 }

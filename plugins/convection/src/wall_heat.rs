@@ -5,6 +5,7 @@
 
 use crate::domain::{Domain, inner};
 use crate::flow::CORNER;
+use crate::model::Model;
 use crate::problem::{Problem, THETA};
 use std::collections::BTreeMap;
 use tenon_sdk::fem::Sample;
@@ -23,7 +24,9 @@ pub struct WallHeat {
 }
 
 impl WallHeat {
-    pub fn new(problem: &Problem, x: &[f64], residual: &[f64]) -> Self {
+    pub fn of(model: &mut Model, x: &[f64]) -> Self {
+        model.assemble(x, false);
+        let (problem, residual) = (&model.problem, model.algebra.system.residual());
         let Problem { domain, thermal, fluid, .. } = problem;
         let faces = domain.space.faces();
         // The faces' own flux or, where the temperature is held, the estimate from its gradient.
