@@ -274,6 +274,12 @@ fn the_heat_that_is_released_leaves_through_the_wall() {
     assert_within(solve(&case, &[METHODS[1], "n=6"]).result("lost"), 0.0, 1e-7);
     let [coarse, fine] = ["n=8", "n=16"].map(|cells| solve(&case, &[cells]).result("lost"));
     assert!(order(coarse, fine) > 3.0, "{coarse}, {fine}");
+    let crude = solve(&case, &["n=3"]);
+    let lost = crude.result("lost");
+    crude.ends(
+        0,
+        &[&format!("heat balance is off by {:.1} %", 100.0 * lost.abs() / (8.0 + lost.max(0.0))), "refine"],
+    );
 }
 
 #[test]
@@ -463,14 +469,6 @@ fn a_sliding_lid_is_continued_to_a_reynolds_number_of_a_thousand() {
     METHODS
         .into_iter()
         .for_each(|method| assert_near(solve(&case, &[method]).result("psi"), -0.1189366, 5e-3));
-}
-
-#[test]
-fn a_mesh_too_coarse_to_keep_the_heat_is_pointed_out() {
-    let coarse = "fields.water.mesh=Rectangle(size: (0.06, 0.001), cells: (30, 4))";
-    let said = solve(&shipped("convection/heated-channel"), &[coarse]);
-    let percent = 100.0 * (said.result("balance") - 1.0).abs();
-    said.ends(0, &[&format!("heat balance is off by {percent:.1} %"), "refine"]);
 }
 
 #[test]
