@@ -86,6 +86,14 @@ fn a_beam_tips_until_it_meets_the_next_support() {
 }
 
 #[test]
+fn a_beam_that_nothing_bends_stays_straight() {
+    let unloaded = r#"boundaries: { "xmin": Clamped }, supports: [(at: 4, gap: 0.1), (at: 7)]"#;
+    exact(8.0, unloaded, &[("deflection", 4.0, 0.0), ("reaction", 7.0, 0.0)]);
+    let on_the_support = format!("{unloaded}, point_loads: [(at: 7, force: 2)]");
+    exact(8.0, &on_the_support, &[("deflection", 4.0, 0.0), ("reaction", 7.0, 2.0)]);
+}
+
+#[test]
 fn held_ends_and_a_uniform_load_between_the_nodes() {
     let cantilever = r#"load: 1, boundaries: { "xmin": Clamped }"#;
     exact(
