@@ -29,6 +29,16 @@ fn meshes_that_are_no_section() {
 }
 
 #[test]
+fn a_wall_of_few_cells_gets_a_warning() {
+    let strip = r#"fields.bar.mesh=Rectangle(size: (20, 1), cells: (200, "n"))"#;
+    // Saint-Venant's series for a thin rectangle: J = (b − 0.630 a) a³/3.
+    let [coarse, fine] = ["n=4", "n=10"].map(|n| solve(BAR, &[strip, n]));
+    assert_near(coarse.ends(0, &["few cells thick"]).result("J"), 6.4567 * (1.0 - 1.0 / 16.0), 0.002);
+    assert_near(fine.result("J"), 6.4567 * 0.99, 0.002);
+    assert!(!fine.stderr.contains("few cells"));
+}
+
+#[test]
 fn lines_that_are_no_mirrors() {
     let (wedge, ell) = (polygon(&[[0.0, 0.0], [1.0, 0.0], [1.0, 0.7]], &[]), polygon(&ell(), &[]));
     for (mesh, lines, phrase) in [

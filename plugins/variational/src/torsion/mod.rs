@@ -33,3 +33,6 @@ struct Solution {
     plastic: Vec<f64>,
     iterations: usize,
 }
+
+#[cfg(test)]
+mod tests;

@@ -5,7 +5,7 @@ use super::loops::pieces;
 use super::parameters::Edge;
 use super::symmetry::Symmetry;
 use crate::bounded::Problem;
-use crate::laplacian::{Laplacian, Rules, require_plane};
+use crate::laplacian::{Laplacian, Rules, area, require_plane};
 use crate::linear::{Matrix, Merging, pruned};
 use std::collections::BTreeMap;
 use tenon_sdk::fem::dot;
@@ -130,6 +130,14 @@ impl Section {
             .iter()
             .map(|&node| fluxes[node].abs() / lengths[node])
             .fold(0.0, f64::max)
+    }
+
+    /// The part of the area that lies in cells on the outline: 2/n for a wall n cells thick.
+    pub fn skin(&self) -> f64 {
+        let mesh = &self.mesh;
+        let on_outline = |cell| mesh.cell_nodes(cell).iter().any(|&node| self.unknowns.group(node).is_none());
+        let shares: Vec<f64> = (0..mesh.cell_count()).map(|cell| f64::from(on_outline(cell))).collect();
+        area(mesh, &shares) / area(mesh, &vec![1.0; shares.len()])
     }
 
     /// A corner at which the elastic stress is infinite, if there is one.

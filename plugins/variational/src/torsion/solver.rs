@@ -14,6 +14,9 @@ use tenon_sdk::prelude::*;
 /// Beyond this part of the limit torque, the mesh's small error in that limit governs the twist.
 const NEAR_LIMIT: f64 = 0.99;
 
+/// An open section with more of its area in the cells on its outline is over 2 % too soft.
+const THICK_SKIN: f64 = 0.3;
+
 struct Solver {
     torsion: Torsion,
     host: Host,
@@ -73,6 +76,13 @@ impl Component for Torsion {
                 let warning = Error::input(format!("`ActiveSet` has no use for `{key}`"));
                 host.warn(warning.help("it meets the bounds exactly: leave the key out").in_key(key));
             }
+        }
+        if section.holes == 0 && section.skin() > THICK_SKIN {
+            let warning =
+                Error::input("the section is only a few cells thick, so its torque will be too low");
+            host.warn(
+                warning.help("n cells across an open wall lose about 1/n² of its stiffness: use ten or more"),
+            );
         }
         let (Load::Twist(load) | Load::Torque(load)) = self.load;
         let zeros = vec![0.0; section.areas.len()];
