@@ -40,7 +40,8 @@ impl Newton {
     fn iterate(&self, equations: &mut impl Corrections, x: &mut [f64], fall: f64) -> Result<usize> {
         let (mut keep, mut last, mut setbacks) = (self.reuse, f64::INFINITY, 0);
         for iteration in 1..=self.max_iterations {
-            let enough = (REQUIRED_FALL * last).min(NEAR);
+            // A correction that ends the iteration need only bound the error that it leaves.
+            let enough = (REQUIRED_FALL * last).max(self.tolerance.min(0.5 * last)).min(NEAR);
             let size = match keep.then(|| equations.find(x, false)) {
                 Some(Ok(size)) if size <= enough => size,
                 _ => equations.find(x, true)?,

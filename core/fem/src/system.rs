@@ -74,10 +74,11 @@ impl<const N: usize> System<N> {
         let size = N * basis.nodes.len();
         self.block.clear();
         self.block.resize(if self.with_tangent { size * size } else { 0 }, 0.0);
+        let variable_tests = Field::variables([[0.0; 3]; N]);
         for at in basis.samples() {
             let (integrand, jets) = (form(&at), at.jets::<N>(x));
             // It is linear in the test functions, so its derivatives by them are their factors.
-            let factors = integrand(jets.map(Field::given), Field::variables([[0.0; 3]; N])).slopes;
+            let factors = integrand(jets.map(Field::given), variable_tests).slopes;
             for (&node, function) in at.nodes.iter().zip(at.functions) {
                 for field in (0..N).filter(|field| tested(N * node + field)) {
                     self.residual[N * node + field] += at.weight * inner(&factors[field], function);
@@ -85,13 +86,15 @@ impl<const N: usize> System<N> {
             }
             if self.with_tangent {
                 let unknowns = Field::variables(jets);
-                let slopes = from_fn(|field| {
-                    from_fn(|part| {
-                        let mut tests = [[0.0; 3]; N];
-                        tests[field][part] = at.weight;
-                        integrand(unknowns, tests.map(Field::given)).slopes
-                    })
-                });
+                let (mut slopes, mut tests) = ([[[[0.0; 3]; N]; 3]; N], [Field::given([0.0; 3]); N]);
+                for field in 0..N {
+                    for part in 0..3 {
+                        tests[field] =
+                            Field::given(from_fn(|each| if each == part { at.weight } else { 0.0 }));
+                        slopes[field][part] = integrand(unknowns, tests).slopes;
+                    }
+                    tests[field] = Field::given([0.0; 3]);
+                }
                 spread(&slopes, at.functions, &mut self.block);
             }
         }

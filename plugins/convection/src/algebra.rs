@@ -36,11 +36,18 @@ impl<const N: usize> Algebra<N> {
                 .iter()
                 .for_each(|&(free, _)| self.column_scales[free] = units[unknown % N]);
         }
-        let scaled =
-            || tangent.iter().map(|(entry, (row, column))| (row, entry * self.column_scales[column]));
-        scaled().for_each(|(row, entry)| self.row_scales[row] = self.row_scales[row].max(entry.abs()));
+        self.entries.clear();
+        for (column, scale) in tangent.outer_iterator().zip(&self.column_scales) {
+            self.entries.extend(column.data().iter().map(|entry| entry * scale));
+        }
+        for (&row, entry) in tangent.indices().iter().zip(&self.entries) {
+            self.row_scales[row] = self.row_scales[row].max(entry.abs());
+        }
         self.row_scales.iter_mut().for_each(|scale| *scale = if *scale > 0.0 { scale.recip() } else { 1.0 });
-        self.entries = scaled().map(|(row, entry)| entry * self.row_scales[row]).collect();
+        self.entries
+            .iter_mut()
+            .zip(tangent.indices())
+            .for_each(|(entry, &row)| *entry *= self.row_scales[row]);
         self.refactor()
     }
 

@@ -48,7 +48,7 @@ fn linear_guess(model: &Model) -> Option<Vec<f64>> {
     let Problem { fluid, domain, thermal, .. } = &model.problem;
     let method = model.method.linear(&domain.mesh).filter(|_| fluid.order == 2 && !thermal.is_coupled())?;
     let problem =
-        Problem::new(Fluid { order: 1, tolerance: 0.01, ..fluid.clone() }, domain.mesh.clone()).ok()?;
+        Problem::new(Fluid { order: 1, tolerance: ROUGH[0], ..fluid.clone() }, domain.mesh.clone()).ok()?;
     let mut linear = Model::new(problem, method, &model.host).ok()?;
     let solution = from_conduction(&mut linear).ok()?;
     let at_node = |site: &Site| linear.problem.domain.jets::<3>(&solution, site).map(|jet| jet[0]);
@@ -68,17 +68,18 @@ fn from_conduction(model: &mut Model) -> Result<Vec<f64>> {
     let first =
         (FIRST[0] / model.problem.rayleigh(&x, domain.width())).min(FIRST[1] / forced).clamp(1e-30, 1.0);
     let (rayleigh, mut rough) = (model.problem.rayleigh(&x, model.problem.length()), ROUGH[0]);
-    let mut stages: Vec<(f64, Vec<f64>)> = Vec::new();
+    let mut stages = vec![(0.0, x.clone())];
     let staged = geometric_continuation(&mut x, first, GROWTH, |drive, x| {
         model.problem.drive = drive;
-        // The last two stages, carried on in the logarithm of the drive.
+        // The last two stages, carried on in the logarithm of the drive unless one is conduction.
         if let [(before, earlier), (last, _)] = &stages[..] {
-            let reach = (drive / last).ln() / (last / before).ln();
+            let reach =
+                if *before > 0.0 { (drive / last).ln() / (last / before).ln() } else { drive / last - 1.0 };
             x.iter_mut().zip(earlier).for_each(|(x, earlier)| *x += reach * (*x - earlier));
         }
         let on_the_way = Newton { tolerance: rough, max_iterations: newton.max_iterations.min(12), ..newton };
         model.follow(if drive < 1.0 { on_the_way } else { newton }, x).inspect_err(|_| rough = ROUGH[1])?;
-        stages.drain(..stages.len().saturating_sub(1));
+        stages.drain(..stages.len() - 1);
         stages.push((drive, x.to_vec()));
         model.host.progress(if first < 1.0 { 1.0 - drive.ln() / first.ln() } else { drive }.max(0.0));
         Ok(())
