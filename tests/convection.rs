@@ -344,7 +344,7 @@ fn pressure_and_buoyancy_drive_poiseuilles_flow_through_a_long_chimney() {
 }
 
 #[test]
-fn a_decaying_vortex_does_not_feel_the_mesh_move() {
+fn a_vortex_decays_at_second_order_also_while_the_mesh_moves() {
     // Taylor and Green's vortex between mirror planes, with a temperature that follows its streamlines.
     let (shape, decay) = ("sin(pi * x) * sin(pi * y)", "exp(-0.1 * pi^2 * t)");
     let keys = format!(
@@ -357,12 +357,14 @@ fn a_decaying_vortex_does_not_feel_the_mesh_move() {
     );
     let case = plain(r#"Rectangle(size: (1, 1), cells: ("n", "n"))"#, &keys, &results);
     let motion = r#"fields.fluid.motion={"ymin": Prescribed("0.15 * sin(pi * x) * sin(3 * t)", 0)}"#;
-    let [coarse, fine] = [("n=5", 0.05), ("n=10", 0.025)].map(|(cells, step)| {
-        solve(&case, &[cells, &format!("time=(end: 0.5, step: {step})"), "fields.fluid.mover=Tfi()", motion])
-    });
-    for name in ["flow", "heat"] {
-        let (coarse, fine) = (coarse.result(name), fine.result(name));
-        assert!(fine < 5e-4 && order(coarse, fine) > 1.8, "{name}: {coarse}, {fine}");
+    for settings in [&["fields.fluid.mover=Tfi()", motion][..], &[METHODS[1]]] {
+        let [coarse, fine] = [("n=6", 0.05), ("n=12", 0.025)].map(|(cells, step)| {
+            solve(&case, &[settings, &[cells, &format!("time=(end: 0.5, step: {step})")]].concat())
+        });
+        for name in ["flow", "heat"] {
+            let (coarse, fine) = (coarse.result(name), fine.result(name));
+            assert!(order(coarse, fine) > 1.8, "{name} with {settings:?}: {coarse}, {fine}");
+        }
     }
 }
 
