@@ -3,6 +3,7 @@
 use crate::tree::{Malformed, Node, Span};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::Serialize;
+use std::path::Path;
 use std::sync::Arc;
 use tenon_sdk::{Error, Fault};
 
@@ -93,6 +94,11 @@ impl Document {
     pub(crate) fn add(&mut self, name: &str, text: &str) -> usize {
         self.sources.push((name.into(), text.into()));
         self.sources.len() - 1
+    }
+
+    /// The folder of the case file, from which the paths in it start.
+    pub(crate) fn folder(&self) -> &Path {
+        self.sources.first().and_then(|(name, _)| Path::new(name).parent()).unwrap_or(Path::new(""))
     }
 
     pub(crate) fn text(&self, span: Span) -> &str {

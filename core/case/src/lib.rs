@@ -19,3 +19,4 @@ pub use case::*;
 pub use check::{Catalogue, Checked, MOST_STEPS, check};
 pub use diagnostic::{Diagnostic, Document, Position, Severity, short};
 pub use format::{CaseFile, Motion, Output, Time};
+pub use tenon_mesh_files as mesh_files;

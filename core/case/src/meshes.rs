@@ -1,6 +1,8 @@
 //! The meshes that a case can ask for.
 
+use std::path::Path;
 use tenon_mesh::generate::{annulus, block, check_size, clustered, disk, graded, polygon, triangulate};
+use tenon_mesh_files::{Options, read};
 use tenon_sdk::prelude::*;
 
 /// A mesh. The sides of a line, rectangle or block are called xmin, xmax, ymin, ymax, zmin and zmax.
@@ -83,6 +85,16 @@ pub enum MeshSpec {
         #[key(default = 1.0, above = 0)]
         clustering: f64,
     },
+    /// A mesh from Gmsh, SU2, Abaqus, VTU or Plot3D, with the file's names. `tenon mesh FILE` lists them.
+    File {
+        /// The file, from the folder of the case.
+        path: String,
+        /// The factor on every coordinate: 0.001 for a mesh in millimetres.
+        #[key(default = 1.0, above = 0)]
+        scale: f64,
+        /// Whether nodes that coincide become one. Left out, they do only between blocks or pieces.
+        join: Option<bool>,
+    },
 }
 
 /// The cells of a rectangle or a ring.
@@ -135,8 +147,17 @@ impl Segments {
 }
 
 impl MeshSpec {
-    pub fn build(&self) -> Result<Mesh> {
+    /// The mesh, and warnings about its file, whose path starts from `folder`.
+    pub fn build(&self, folder: &Path) -> Result<(Mesh, Vec<String>)> {
         let mesh = match self {
+            &Self::File { ref path, scale, join } => {
+                let file = read(&folder.join(path), Options { scale, join })
+                    .map_err(|error| error.in_key("path"))?;
+                return Ok((
+                    file.mesh,
+                    file.warnings.iter().map(|warning| format!("{path}: {warning}")).collect(),
+                ));
+            }
             &Self::Line { length, cells } => {
                 check_size(cells as f64).map(|()| block(&[graded(0.0, length, cells, 1.0)]))?
             }
@@ -180,7 +201,7 @@ impl MeshSpec {
                 annulus(&clustered(inner, outer, across, clustering), around, shape)
             }
         };
-        let Some(cell) = mesh.first_inverted(0..mesh.cell_count()) else { return Ok(mesh) };
+        let Some(cell) = mesh.first_inverted(0..mesh.cell_count()) else { return Ok((mesh, Vec::new())) };
         Err(Error::input(format!("cell {} of the mesh is flat or inverted", cell.cell))
             .help("a `warp` must not fold or mirror the block, and no cell may be too small for its coordinates")
             .at(mesh.geometry(cell).centre())

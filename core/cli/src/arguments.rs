@@ -55,6 +55,14 @@ pub enum Command {
         /// Its name in a case file
         name: String,
     },
+    /// Show what a mesh file holds: counts, extent, named parts and quality
+    Mesh {
+        /// A Gmsh, SU2, Abaqus, VTU or Plot3D file
+        file: PathBuf,
+        /// Whether nodes that coincide become one [default: only between blocks or pieces]
+        #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+        join: Option<bool>,
+    },
     /// List the shipped cases, or copy one into this folder
     New {
         /// The case to copy

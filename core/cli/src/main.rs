@@ -37,6 +37,7 @@ fn execute(
         Command::Verify { paths, solving } => commands::verify(&session()?, &paths, &solving),
         Command::Plugins => Ok(commands::plugins(&session()?)),
         Command::Explain { name } => commands::explain(&session()?, &name),
+        Command::Mesh { file, join } => commands::mesh(&file, join, console),
         Command::New { example } => commands::new(example.as_deref()),
     }
 }

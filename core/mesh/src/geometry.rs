@@ -62,6 +62,12 @@ impl Geometry {
         }
     }
 
+    /// Whether a cell's corners run the wrong way round: against x, clockwise, or left-handed.
+    pub fn is_mirrored(&self) -> bool {
+        let [a, b, c] = self.tangents(self.shape.centre());
+        [0.0, a[0], cross(a, b)[2], dot(cross(a, b), c)][self.shape.dimension()] < 0.0
+    }
+
     /// The unit normal at the centre of an edge in the x-y plane or of a face: outward on a boundary.
     pub fn normal(&self) -> Point {
         let [a, b, _] = self.tangents(self.shape.centre());

@@ -5,6 +5,7 @@ pub mod generate;
 mod geometry;
 mod mesh;
 mod part;
+mod places;
 mod quadrature;
 mod quality;
 mod search;
@@ -13,8 +14,9 @@ mod topology;
 pub mod vector;
 
 pub use geometry::{Geometry, Quadrature};
-pub use mesh::{Boundary, Mesh, Place};
+pub use mesh::{Mesh, Place};
 pub use part::Part;
+pub use places::{Boundary, Group};
 pub use quadrature::gauss;
 pub use search::{Bounds, Found, Locator};
 pub use shape::{Corners, Shape};

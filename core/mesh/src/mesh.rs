@@ -1,20 +1,8 @@
-//! Nodes, cells and named boundaries.
+//! Nodes and cells.
 
 use crate::curvature::Bulge;
-use crate::{Corners, Entity, Point, Shape};
+use crate::{Boundary, Corners, Entity, Group, Point, Shape};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
-
-/// A named set of boundary faces.
-#[derive(Serialize, Deserialize, Clone, Debug)]
-pub struct Boundary {
-    /// Its name in the case.
-    pub name: String,
-    /// Its faces, in increasing order.
-    pub faces: Vec<Entity>,
-    /// The boundary that a patch is part of.
-    pub within: Option<String>,
-}
 
 /// A set of cells or a set of boundary faces.
 pub type Place = Vec<Entity>;
@@ -37,7 +25,9 @@ pub struct Mesh {
     /// Where the nodes are.
     pub nodes: Vec<Point>,
     cells: Cells,
-    boundaries: Vec<Boundary>,
+    pub(crate) boundaries: Vec<Boundary>,
+    #[serde(default)]
+    pub(crate) groups: Vec<Group>,
     /// The curved edges, in the order of their nodes.
     #[serde(default)]
     pub(crate) bulges: Vec<Bulge>,
@@ -52,11 +42,14 @@ impl Default for Mesh {
 impl Mesh {
     /// A structured block with these numbers of cells per axis, and sides `xmin` ... `zmax`.
     pub fn block(cells: &[usize], nodes: Vec<Point>) -> Self {
+        Self::block_with_sides(cells, nodes, &["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"])
+    }
+
+    /// The same, with these names for the low and the high side of each axis in turn.
+    pub fn block_with_sides(cells: &[usize], nodes: Vec<Point>, names: &[&str]) -> Self {
         let counts = std::array::from_fn(|axis| cells.get(axis).copied().unwrap_or(1));
         let mut mesh = Self { dimension: cells.len(), nodes, cells: Cells::Block(counts), ..Self::default() };
-        for (side, name) in
-            ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"][..2 * cells.len()].iter().enumerate()
-        {
+        for (side, name) in names[..2 * cells.len()].iter().enumerate() {
             let mut range = counts.map(|count| 0..count);
             let layer = side % 2 * (counts[side / 2] - 1);
             range[side / 2] = layer..layer + 1;
@@ -89,14 +82,9 @@ impl Mesh {
             nodes,
             cells: Cells::Listed { shapes, starts, nodes: corners },
             boundaries: Vec::new(),
+            groups: Vec::new(),
             bulges: Vec::new(),
         }
-    }
-
-    /// Names a set of boundary faces.
-    pub fn add_boundary(&mut self, name: &str, mut faces: Vec<Entity>, within: Option<&str>) {
-        faces.sort_unstable();
-        self.boundaries.push(Boundary { name: name.into(), faces, within: within.map(Into::into) });
     }
 
     /// The dimension of the cells.
@@ -160,39 +148,5 @@ impl Mesh {
     /// Every cell.
     pub fn cells(&self) -> Place {
         (0..self.cell_count()).map(Entity::cell).collect()
-    }
-
-    /// The named boundaries. A patch comes after the boundary that it lies in.
-    pub fn boundaries(&self) -> &[Boundary] {
-        &self.boundaries
-    }
-
-    /// The names that [`faces`](Self::faces) knows.
-    pub fn boundary_names(&self) -> Vec<&str> {
-        self.boundaries.iter().map(|boundary| boundary.name.as_str()).chain(["all"]).collect()
-    }
-
-    /// The faces of a boundary, of a patch, or of `"all"`: the whole exterior.
-    pub fn faces(&self, name: &str) -> Option<Place> {
-        if name == "all" {
-            return Some(self.exterior());
-        }
-        self.boundaries.iter().find(|boundary| boundary.name == name).map(|boundary| boundary.faces.clone())
-    }
-
-    /// For each boundary face, the position in `names` of the entry that governs it. A patch wins
-    /// over the boundary that it lies in, a later patch over an earlier one, and all over `"all"`.
-    pub fn assign(&self, names: &[&str]) -> BTreeMap<Entity, Option<usize>> {
-        let entry = |name: &str| names.iter().position(|&each| each == name);
-        let mut governed: BTreeMap<_, _> =
-            self.exterior().into_iter().map(|face| (face, entry("all"))).collect();
-        for boundary in &self.boundaries {
-            let own = entry(&boundary.name);
-            for &face in &boundary.faces {
-                let so_far = governed.entry(face).or_insert_with(|| entry("all"));
-                *so_far = own.or(*so_far);
-            }
-        }
-        governed
     }
 }

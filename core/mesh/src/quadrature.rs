@@ -5,9 +5,31 @@ use std::f64::consts::PI;
 
 /// Natural coordinates and weights that integrate polynomials of this degree exactly.
 pub fn gauss(shape: Shape, degree: usize) -> Vec<(Point, f64)> {
-    if shape == Shape::Triangle {
-        return triangle(degree);
+    match shape {
+        Shape::Triangle => triangle(degree),
+        Shape::Prism => stacked(&triangle(degree), degree, false),
+        Shape::Tetrahedron if degree <= 1 => vec![(shape.centre(), 1.0 / 6.0)],
+        Shape::Tetrahedron if degree == 2 => {
+            let (near, far) = ((5.0 - 5.0_f64.sqrt()) / 20.0, 1.0 / 5.0_f64.sqrt());
+            shape.corners().iter().map(|corner| (corner.map(|part| near + far * part), 1.0 / 24.0)).collect()
+        }
+        Shape::Tetrahedron => stacked(&triangle(degree), degree + 2, true),
+        Shape::Pyramid => stacked(&cube(Shape::Quad, degree), degree + 2, true),
+        _ => cube(shape, degree),
     }
+}
+
+/// Layers of a plane rule. If they taper to an apex, their area adds two to the degree in height.
+fn stacked(base: &[(Point, f64)], degree: usize, tapered: bool) -> Vec<(Point, f64)> {
+    let layer = |(t, factor): (f64, f64)| {
+        let width = if tapered { 1.0 - t } else { 1.0 };
+        base.iter()
+            .map(move |&([r, s, _], weight)| ([r * width, s * width, t], weight * factor * width * width))
+    };
+    legendre(degree / 2 + 1).into_iter().flat_map(layer).collect()
+}
+
+fn cube(shape: Shape, degree: usize) -> Vec<(Point, f64)> {
     let line = legendre(degree / 2 + 1);
     (0..shape.dimension()).fold(vec![([0.0; 3], 1.0)], |rule, axis| {
         let extend = |&(coordinate, factor): &(f64, f64)| {

@@ -2,6 +2,7 @@
 
 use crate::vector::{cross, dot, length, subtract};
 use crate::{Entity, Mesh, Point, Shape};
+use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
 /// For each corner, the neighbours that make a right-handed frame with it.
@@ -14,6 +15,10 @@ fn frames(shape: Shape) -> &'static [&'static [usize]] {
         Shape::Hexahedron => {
             &[&[1, 3, 4], &[2, 0, 5], &[3, 1, 6], &[0, 2, 7], &[7, 5, 0], &[4, 6, 1], &[5, 7, 2], &[6, 4, 3]]
         }
+        Shape::Tetrahedron => &[&[1, 2, 3], &[2, 0, 3], &[0, 1, 3], &[0, 2, 1]],
+        Shape::Prism => &[&[1, 2, 3], &[2, 0, 4], &[0, 1, 5], &[5, 4, 0], &[3, 5, 1], &[4, 3, 2]],
+        // The apex has four edges, and is sound if the base is.
+        Shape::Pyramid => &[&[1, 3, 4], &[2, 0, 4], &[3, 1, 4], &[0, 2, 4]],
     }
 }
 
@@ -35,11 +40,17 @@ impl Mesh {
         least
     }
 
-    /// 1 for a rectangle, box or equilateral triangle; 0 or less for an inverted cell.
+    /// 1 for a rectangle, a box, or a cell of regular faces; 0 or less for an inverted cell.
     pub fn quality(&self, cell: usize) -> f64 {
-        let ideal = if self.shape(cell) == Shape::Triangle { 0.75_f64.sqrt() } else { 1.0 };
-        self.least_at_corners(cell, |[a, b, c]| dot(cross(a, b), c) / (length(a) * length(b) * length(c)))
-            / ideal
+        let least = self
+            .least_at_corners(cell, |[a, b, c]| dot(cross(a, b), c) / (length(a) * length(b) * length(c)));
+        match self.shape(cell) {
+            Shape::Triangle | Shape::Prism => least / 0.75_f64.sqrt(),
+            Shape::Tetrahedron => least * SQRT_2,
+            // A pyramid that is too tall is not better than ideal.
+            Shape::Pyramid => (least * SQRT_2).min(2.0 - least * SQRT_2),
+            _ => least,
+        }
     }
 
     /// The first of these cells that is flat or inverted at some corner.

@@ -22,6 +22,12 @@ pub enum Shape {
     Quad,
     /// Eight corners: a quadrilateral, and the one above it.
     Hexahedron,
+    /// Four corners: a triangle, and an apex above it.
+    Tetrahedron,
+    /// Six corners: a triangle, and the one above it.
+    Prism,
+    /// Five corners: a quadrilateral, and an apex above it.
+    Pyramid,
 }
 
 const CUBE: [Point; 8] = [
@@ -35,6 +41,11 @@ const CUBE: [Point; 8] = [
     [0., 1., 1.],
 ];
 
+/// Where a point lies across a pyramid at its own height. It stays bounded at the apex and outside.
+fn across_pyramid([r, s, t]: Point) -> [f64; 2] {
+    [r, s].map(|part| if t < 1.0 { (part / (1.0 - t)).clamp(0.0, 1.0) } else { 0.5 })
+}
+
 impl Shape {
     /// The line, quadrilateral or hexahedron.
     pub fn cube(dimension: usize) -> Self {
@@ -47,7 +58,7 @@ impl Shape {
             Self::Vertex => 0,
             Self::Line => 1,
             Self::Triangle | Self::Quad => 2,
-            Self::Hexahedron => 3,
+            Self::Hexahedron | Self::Tetrahedron | Self::Prism | Self::Pyramid => 3,
         }
     }
 
@@ -55,6 +66,9 @@ impl Shape {
     pub fn corners(self) -> &'static [Point] {
         match self {
             Self::Triangle => &[CUBE[0], CUBE[1], CUBE[3]],
+            Self::Tetrahedron => &[CUBE[0], CUBE[1], CUBE[3], CUBE[4]],
+            Self::Prism => &[CUBE[0], CUBE[1], CUBE[3], CUBE[4], CUBE[5], CUBE[7]],
+            Self::Pyramid => &CUBE[..5],
             _ => &CUBE[..1 << self.dimension()],
         }
     }
@@ -67,6 +81,9 @@ impl Shape {
             Self::Triangle => [1.0 / 3.0, 1.0 / 3.0, 0.0],
             Self::Quad => [0.5, 0.5, 0.0],
             Self::Hexahedron => [0.5; 3],
+            Self::Tetrahedron => [0.25; 3],
+            Self::Prism => [1.0 / 3.0, 1.0 / 3.0, 0.5],
+            Self::Pyramid => [0.4, 0.4, 0.2],
         }
     }
 
@@ -81,6 +98,23 @@ impl Shape {
             Self::Hexahedron => {
                 &[&[0, 4, 7, 3], &[1, 2, 6, 5], &[0, 1, 5, 4], &[3, 7, 6, 2], &[0, 3, 2, 1], &[4, 5, 6, 7]]
             }
+            Self::Tetrahedron => &[&[0, 1, 3], &[1, 2, 3], &[2, 0, 3], &[0, 2, 1]],
+            Self::Prism => &[&[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5], &[0, 2, 1], &[3, 4, 5]],
+            Self::Pyramid => &[&[0, 1, 4], &[1, 2, 4], &[2, 3, 4], &[3, 0, 4], &[0, 3, 2, 1]],
+        }
+    }
+
+    /// The order of corners that turns a cell inside out.
+    pub fn mirror(self) -> &'static [usize] {
+        match self {
+            Self::Vertex => &[0],
+            Self::Line => &[1, 0],
+            Self::Triangle => &[0, 2, 1],
+            Self::Quad => &[0, 3, 2, 1],
+            Self::Hexahedron => &[0, 3, 2, 1, 4, 7, 6, 5],
+            Self::Tetrahedron => &[0, 2, 1, 3],
+            Self::Prism => &[0, 2, 1, 3, 5, 4],
+            Self::Pyramid => &[0, 3, 2, 1, 4],
         }
     }
 
@@ -96,7 +130,7 @@ impl Shape {
         combine(self.side(side).functions(local), &corners)
     }
 
-    /// The linear or multilinear shape functions.
+    /// The linear or multilinear shape functions. A pyramid's are rational, and linear on its triangles.
     #[inline]
     pub fn functions(self, [r, s, t]: Point) -> Corners<f64> {
         let quad = [(1.0 - r) * (1.0 - s), r * (1.0 - s), r * s, (1.0 - r) * s];
@@ -106,14 +140,48 @@ impl Shape {
             Self::Triangle => Corners::from_iter([1.0 - r - s, r, s]),
             Self::Quad => Corners::from_iter(quad),
             Self::Hexahedron => std::array::from_fn(|i| quad[i % 4] * if i < 4 { 1.0 - t } else { t }).into(),
+            Self::Tetrahedron => Corners::from_iter([1.0 - r - s - t, r, s, t]),
+            Self::Prism => {
+                [1.0 - t, t].iter().flat_map(|layer| [1.0 - r - s, r, s].map(|value| layer * value)).collect()
+            }
+            Self::Pyramid => {
+                let [u, v] = across_pyramid([r, s, t]);
+                let twist = u * v * (1.0 - t);
+                Corners::from_iter([1.0 - r - s - t + twist, r - twist, twist, s - twist, t])
+            }
         }
     }
 
     /// The derivatives of the shape functions by the natural coordinates.
     pub fn derivatives(self, local: Point) -> Corners<Point> {
-        if self == Self::Triangle {
-            return Corners::from_iter([[-1.0, -1.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]);
+        const TRIANGLE: [Point; 3] = [[-1.0, -1.0, 0.0], CUBE[1], CUBE[3]];
+        match self {
+            Self::Triangle => Corners::from_iter(TRIANGLE),
+            Self::Tetrahedron => Corners::from_iter([[-1.0; 3], CUBE[1], CUBE[3], CUBE[4]]),
+            Self::Prism => {
+                let values = Self::Triangle.functions(local);
+                let derivative = |i: usize| {
+                    let (layer, slope) = if i < 3 { (1.0 - local[2], -1.0) } else { (local[2], 1.0) };
+                    [layer * TRIANGLE[i % 3][0], layer * TRIANGLE[i % 3][1], slope * values[i % 3]]
+                };
+                (0..6).map(derivative).collect()
+            }
+            Self::Pyramid => {
+                let [u, v] = across_pyramid(local);
+                let w = u * v;
+                Corners::from_iter([
+                    [v - 1.0, u - 1.0, w - 1.0],
+                    [1.0 - v, -u, -w],
+                    [v, u, w],
+                    [-v, 1.0 - u, -w],
+                    CUBE[4],
+                ])
+            }
+            _ => self.cube_derivatives(local),
         }
+    }
+
+    fn cube_derivatives(self, local: Point) -> Corners<Point> {
         let derivative = |corner: &Point| {
             let (mut value, mut slope) = ([1.0; 3], [0.0; 3]);
             for axis in 0..self.dimension() {

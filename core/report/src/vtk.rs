@@ -43,7 +43,10 @@ fn cell_type(shape: Shape) -> u8 {
         Shape::Line => 3,
         Shape::Triangle => 5,
         Shape::Quad => 9,
+        Shape::Tetrahedron => 10,
         Shape::Hexahedron => 12,
+        Shape::Prism => 13,
+        Shape::Pyramid => 14,
         _ => 1,
     }
 }

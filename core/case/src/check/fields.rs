@@ -1,6 +1,6 @@
 //! Meshes, patches, and the pairing of solvers with movers.
 
-use super::{Checker, Draft, Part};
+use super::{Checker, Draft, Part, owned};
 use crate::Field;
 use crate::format::{Motion, Patch};
 use crate::meshes::MeshSpec;
@@ -47,14 +47,20 @@ impl Checker<'_> {
     fn mesh(&mut self, field: &str, solver: &Part<(String, Declaration)>) -> Option<Mesh> {
         let path = ["fields", field, "mesh"];
         let mut mesh = match (self.part::<MeshSpec>(&path).unless_spoiled()?, solver) {
-            (Some(spec), _) => self.accept(&path, spec.build())?,
+            (Some(spec), _) => {
+                let (mesh, warnings) = self.accept(&path, spec.build(self.resolver.document.folder()))?;
+                for warning in warnings {
+                    self.warn(&owned(&path), &warning, "`tenon mesh FILE` shows what was read");
+                }
+                mesh
+            }
             (None, Part::Sound((_, solver))) if solver.can(Ability::Meshless) => Mesh::default(),
             (None, Part::Spoiled) => return None,
             (None, _) => {
                 return self.report(
                     &path,
                     format!("missing key `mesh` in `{field}`"),
-                    "add `mesh: Rectangle(...)`, `Block(...)` or `Line(...)`",
+                    "add `mesh: Rectangle(...)`, `Block(...)`, `Polygon(...)` or `File(...)`",
                 );
             }
         };

@@ -282,25 +282,50 @@ impl Checker<'_> {
                 return self.report(path, format!("`{field}` has no mesh"), "only `Value` can measure it");
             }
             None => mesh.cells(),
-            Some((_, boundary)) => match mesh.faces(boundary) {
-                Some(faces) => faces,
-                None => {
-                    return self
-                        .unknown_boundary(&field, boundary)
-                        .and_then(|(message, help)| self.report(path, message, help));
-                }
-            },
+            Some((_, name)) => self.named_place(path, &field, name)?,
         };
         Some(Region { field, place })
     }
 
+    /// The boundary or group of a field that is named at `path`.
+    fn named_place(&mut self, path: &[&str], field: &str, name: &str) -> Option<Place> {
+        let mesh = self.fields[field].mesh.as_ref()?;
+        let Some(place) = mesh.place(name) else {
+            let (mut message, mut help) = self.unknown_boundary(field, name)?;
+            if !mesh.groups().is_empty() {
+                let groups = mesh.groups().iter().map(|group| &*group.name).filter(|&name| name != "all");
+                message = format!("`{field}` has no boundary or group `{name}`");
+                help = suggestion(name, &groups.chain(mesh.boundary_names()).collect::<Vec<_>>());
+            }
+            return self.report(path, message, help);
+        };
+        if name != "all" && mesh.cell_group(name).is_some() && mesh.place(&format!("faces/{name}")).is_some()
+        {
+            let taken = if place[0].side().is_some() { "faces" } else { "cells" };
+            let message =
+                format!("`{name}` stands for both faces and cells of `{field}`, and the {taken} are taken");
+            self.warn(
+                &owned(path),
+                &message,
+                &format!("write \"{field}/faces/{name}\" or \"{field}/cells/{name}\""),
+            );
+        }
+        Some(place)
+    }
+
     /// What to say of a boundary that a field lacks, unless it is a patch whose own mistake is known.
     fn unknown_boundary(&self, field: &str, name: &str) -> Option<(String, String)> {
-        let known = self.fields[field].mesh.as_ref()?.boundary_names();
+        let mesh = self.fields[field].mesh.as_ref()?;
         let patches = ["fields", field, "patches"];
         let excused = self.json(&patches).as_object().is_none_or(|patches| patches.contains_key(name));
-        (!known.contains(&name) && !excused)
-            .then(|| (format!("`{field}` has no boundary `{name}`"), suggestion(name, &known)))
+        let message = match mesh.groups().iter().find(|group| group.name == name) {
+            Some(group) if group.has_cells() => {
+                format!("`{name}` is a group of cells, and no boundary of `{field}`")
+            }
+            Some(_) => format!("`{name}` has faces between cells, so it is no boundary of `{field}`"),
+            None => format!("`{field}` has no boundary `{name}`"),
+        };
+        (!mesh.has_boundary(name) && !excused).then(|| (message, suggestion(name, &mesh.boundary_names())))
     }
 
     fn case(&mut self) -> Case {

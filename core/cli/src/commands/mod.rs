@@ -1,12 +1,14 @@
 //! One file for each command, and what they share.
 
 mod explain;
+mod mesh;
 mod new;
 mod plugins;
 mod run;
 mod verify;
 
 pub use explain::explain;
+pub use mesh::mesh;
 pub use new::new;
 pub use plugins::plugins;
 pub use run::{check, run};

@@ -24,7 +24,7 @@ impl<T> Boundaries<T> {
     /// The position of the entry that governs each boundary face, if one does.
     pub fn governing(&self, mesh: &Mesh) -> Result<BTreeMap<Entity, Option<usize>>> {
         let (known, names) = (mesh.boundary_names(), self.0.keys().map(String::as_str).collect::<Vec<_>>());
-        match names.iter().find(|name| !known.contains(name)) {
+        match names.iter().find(|name| !mesh.has_boundary(name)) {
             Some(name) => Err(Error::input(format!("the mesh has no boundary `{name}`"))
                 .help(suggestion(name, &known))
                 .in_key(name)),

@@ -1,0 +1,154 @@
+//! The elements of the highest dimension become the cells: each once, and the right way round.
+
+use super::{counted, flatten, near, sets};
+use crate::MeshFile;
+use crate::draft::{Draft, Element};
+use crate::source::{DAMAGED, Flaw, Result, flaw};
+use indexmap::IndexMap;
+use tenon_mesh::vector::{add, dot};
+use tenon_mesh::{Corners, Entity, FaceIndex, Geometry, Mesh, Shape};
+
+const MEND: &str = "mend the mesh there, or mesh again with smaller cells";
+
+/// Where the nodes and the elements of a draft went, if they are in the mesh.
+pub struct Renumbering {
+    pub nodes: Vec<Option<usize>>,
+    pub cells: Vec<Option<usize>>,
+}
+
+pub fn distinct(corners: impl IntoIterator<Item = usize>) -> Corners<usize> {
+    let mut kept = Corners::new();
+    for corner in corners {
+        kept.extend((!kept.contains(&corner)).then_some(corner));
+    }
+    kept
+}
+
+/// Some programs write a triangle as a quadrilateral, or any solid as a hexahedron, by repeating nodes.
+fn collapsed(shape: Shape, corners: Corners<usize>) -> Option<(Shape, Corners<usize>)> {
+    let nodes = distinct(corners.clone());
+    if nodes.len() == corners.len() {
+        return Some((shape, corners));
+    }
+    let sides: Vec<_> =
+        shape.sides().iter().map(|side| distinct(side.iter().map(|&corner| corners[corner]))).collect();
+    let with = |count: usize| sides.iter().filter(move |side| side.len() == count);
+    match (shape.dimension(), nodes.len(), with(3).count(), with(4).count()) {
+        (2, 3, ..) if with(2).count() == 3 => Some((Shape::Triangle, nodes)),
+        (3, 4, 4, 0) => Some((Shape::Tetrahedron, nodes)),
+        (3, 5, 4, 1) => Some((Shape::Pyramid, distinct(with(4).flatten().copied().chain(nodes)))),
+        (3, 6, 2, 3) => {
+            let base = with(3).next()?;
+            let edges = || with(4).flat_map(|side| (0..4).map(|i| (side[i], side[(i + 1) % 4])));
+            let above =
+                |&node: &usize| Some(edges().find(|(from, to)| *from == node && !base.contains(to))?.1);
+            let top: Corners<usize> = base.iter().map(above).collect::<Option<_>>()?;
+            Some((Shape::Prism, base.iter().copied().chain(top).collect()))
+        }
+        _ => None,
+    }
+}
+
+pub fn unstructured(draft: &Draft, file: &mut MeshFile) -> Result<()> {
+    let dimension = draft.elements.iter().map(|element| element.kind.shape.dimension()).max().unwrap_or(0);
+    if dimension == 0 {
+        return Err(flaw(
+            usize::MAX,
+            "the file ends without any cells",
+            format!("mesh the geometry before saving it; otherwise {DAMAGED}"),
+        ));
+    }
+    // By their sorted corners, since a file may repeat a cell for each group that it is in.
+    let mut cells = IndexMap::<Corners<u32>, &Element>::new();
+    let mut numbers =
+        Renumbering { nodes: vec![None; draft.nodes.len()], cells: vec![None; draft.elements.len()] };
+    for (index, element) in
+        draft.elements.iter().enumerate().filter(|(_, each)| each.kind.shape.dimension() == dimension)
+    {
+        let mut key: Corners<u32> =
+            distinct(draft.corners(element)).iter().map(|&node| node as u32).collect();
+        key.sort_unstable();
+        key.iter().for_each(|&node| numbers.nodes[node as usize] = Some(0));
+        let entry = cells.entry(key);
+        numbers.cells[index] = Some(entry.index());
+        entry.or_insert(element);
+    }
+    let cells: Vec<&Element> = cells.into_values().collect();
+    let mut nodes = Vec::new();
+    for (number, &node) in numbers.nodes.iter_mut().zip(&draft.nodes).filter(|(number, _)| number.is_some()) {
+        *number = Some(nodes.len());
+        nodes.push(node);
+    }
+    let shift = flatten(&mut nodes, dimension, cells[0].at)?;
+
+    let (mut listed, mut middles, mut turned) = (Vec::new(), Vec::new(), 0);
+    for element in &cells {
+        let corners: Corners<usize> =
+            draft.corners(element).iter().filter_map(|&node| numbers.nodes[node]).collect();
+        for (ends, &middle) in element.kind.edges().zip(&draft.nodes_of(element)[corners.len()..]) {
+            let mut middle = add(draft.nodes[middle], shift);
+            middle[dimension..].fill(0.0);
+            middles.extend(Some((ends.map(|end| corners[end]), middle)).filter(|([a, b], _)| a != b));
+        }
+        let (shape, mut corners) = collapsed(element.kind.shape, corners)
+            .ok_or_else(|| flaw(element.at, format!("element {} repeats a node", element.label), MEND))?;
+        if (Geometry { shape, corners: corners.iter().map(|&node| nodes[node]).collect() }).is_mirrored() {
+            corners = shape.mirror().iter().map(|&corner| corners[corner]).collect();
+            turned += 1;
+        }
+        listed.push((shape, corners));
+    }
+    let mut mesh = Mesh::listed(dimension, nodes, listed.into_iter());
+    let faces = FaceIndex::new(&mesh);
+    check(&mesh, &faces, &cells)?;
+    file.notes.extend(counted(turned, "cells turned the right way round"));
+    remark_on_nodes(draft, mesh.nodes.len(), file);
+    let parts = sets::named_parts(draft, &numbers, &mesh, &faces, file)?;
+    parts.into_iter().for_each(|part| part.add_to(&mut mesh));
+    mesh.curve(middles);
+    file.mesh = mesh;
+    Ok(())
+}
+
+fn remark_on_nodes(draft: &Draft, corners: usize, file: &mut MeshFile) {
+    let mut used = vec![false; draft.nodes.len()];
+    draft.connectivity.iter().for_each(|&node| used[node] = true);
+    let used = used.into_iter().filter(|&used| used).count();
+    file.notes.extend(counted(used - corners, "nodes of elements that are no corner of a cell, not counted"));
+    match draft.open_ended {
+        true => file
+            .warnings
+            .extend(counted(draft.nodes.len() - used, "nodes in no element, as if it were cut short")),
+        false => file.notes.extend(counted(draft.nodes.len() - used, "nodes in no element, left out")),
+    }
+}
+
+/// Turning cells round would hide a fold, so neighbours must be seen to lie on either side of their face.
+fn check(mesh: &Mesh, faces: &FaceIndex, elements: &[&Element]) -> Result<()> {
+    let blame = |entity: Entity, fault: String| -> Flaw {
+        let element = elements[entity.cell as usize];
+        flaw(
+            element.at,
+            format!("element {} {fault}, {}", element.label, near(mesh.geometry(entity).centre())),
+            MEND,
+        )
+    };
+    if let Some(cell) = mesh.first_inverted(0..mesh.cell_count()) {
+        return Err(blame(cell, "is flat, twisted or not convex".into()));
+    }
+    let mut overlap = None;
+    faces.for_each(|same| {
+        let facing = |a: Entity, b: Entity| match mesh.dimension() {
+            1 => a.side() != b.side(),
+            _ => dot(mesh.geometry(a).normal(), mesh.geometry(b).normal()) < 0.0,
+        };
+        match *same {
+            [a, b] if facing(a, b) => {}
+            [a, .., b] => overlap = overlap.or(Some((a, b))),
+            _ => {}
+        }
+    });
+    overlap.map_or(Ok(()), |(a, b)| {
+        Err(blame(b, format!("overlaps element {}", elements[a.cell as usize].label)))
+    })
+}
