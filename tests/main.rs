@@ -7,6 +7,7 @@ mod coupling;
 mod failures;
 mod flow;
 mod flutter;
+mod meshes;
 mod output;
 mod outside_plugin;
 mod plate;

@@ -42,6 +42,9 @@ pub fn read(bytes: &[u8]) -> Result<Draft> {
         return Err(flaw(bytes.len(), "the file ends where NMARK= should be", help));
     }
     reader.draft.check_nodes()?;
+    if !reader.draft.sets.is_empty() {
+        reader.draft.warn_of_open_line(bytes);
+    }
     Ok(reader.draft)
 }
 

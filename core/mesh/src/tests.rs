@@ -13,7 +13,7 @@ fn shaken() -> Vec<Mesh> {
             *coordinate += 0.06 * (random.f64() - 0.5);
         }
     }
-    meshes
+    [meshes, cut_cubes()].concat()
 }
 
 #[test]
@@ -124,4 +124,88 @@ fn a_patch_wins_over_its_boundary_and_that_over_all() {
     );
     assert_eq!(mesh.assign(&["ymin"])[&floor[0]], Some(0));
     assert_eq!(mesh.assign(&["ymin"])[&Entity::face(0, 0)], None);
+}
+
+/// The unit cube cut into tetrahedra, prisms or pyramids.
+fn cut_cubes() -> Vec<Mesh> {
+    let mut nodes = Shape::Hexahedron.corners().to_vec();
+    nodes.push([0.4, 0.55, 0.6]);
+    let mesh = |shape, cells: Vec<Vec<usize>>| {
+        Mesh::listed(3, nodes.clone(), cells.into_iter().map(|cell| (shape, cell.into_iter().collect())))
+    };
+    let around_diagonal = [1, 2, 3, 7, 4, 5, 1].windows(2).map(|pair| vec![0, pair[0], pair[1], 6]);
+    let on_sides =
+        Shape::Hexahedron.sides().iter().map(|side| side.iter().rev().copied().chain([8]).collect());
+    vec![
+        mesh(Shape::Tetrahedron, around_diagonal.collect()),
+        mesh(Shape::Prism, vec![vec![0, 1, 2, 4, 5, 6], vec![0, 2, 3, 4, 6, 7]]),
+        mesh(Shape::Pyramid, on_sides.collect()),
+    ]
+}
+
+#[test]
+fn rules_for_solids_integrate_monomials_exactly() {
+    let factorial = |n: usize| (1..=n).product::<usize>() as f64;
+    for [a, b, c] in (0..64).map(|index| [index % 4, index / 4 % 4, index / 16]) {
+        let degree = a + b + c;
+        // Dirichlet's integral, and Euler's beta function.
+        for (shape, exact) in [
+            (Shape::Tetrahedron, factorial(a) * factorial(b) * factorial(c) / factorial(degree + 3)),
+            (Shape::Prism, factorial(a) * factorial(b) / factorial(a + b + 2) / (c + 1) as f64),
+            (
+                Shape::Pyramid,
+                factorial(a + b + 2) * factorial(c) / factorial(degree + 3) / ((a + 1) * (b + 1)) as f64,
+            ),
+        ] {
+            let term = |([r, s, t], weight): (Point, f64)| {
+                weight * r.powi(a as i32) * s.powi(b as i32) * t.powi(c as i32)
+            };
+            assert!((gauss(shape, degree).into_iter().map(term).sum::<f64>() - exact).abs() < 1e-15);
+        }
+    }
+}
+
+#[test]
+fn shape_functions_are_nodal_and_match_their_derivatives() {
+    for shape in [Shape::Tetrahedron, Shape::Prism, Shape::Pyramid, Shape::Hexahedron] {
+        let (local, step) = ([0.2, 0.3, 0.15], 1e-6);
+        for (index, &corner) in shape.corners().iter().enumerate() {
+            assert!(
+                shape
+                    .functions(corner)
+                    .iter()
+                    .enumerate()
+                    .all(|(other, &value)| value == f64::from(other == index))
+            );
+            let value = |offset: Point| shape.functions(add(local, offset))[index];
+            let slopes = [[step, 0., 0.], [0., step, 0.], [0., 0., step]]
+                .map(|by| (value(by) - value(scale(-1.0, by))) / (2.0 * step));
+            assert!(distance(slopes, shape.derivatives(local)[index]) < 1e-9);
+        }
+    }
+}
+
+#[test]
+fn regular_solids_are_ideal_and_their_mirror_images_inverted() {
+    let height = 0.75_f64.sqrt();
+    let base = |z| vec![[0., 0., z], [1., 0., z], [0.5, height, z]];
+    for (shape, nodes) in [
+        (Shape::Tetrahedron, [base(0.0), vec![[0.5, height / 3.0, (2.0_f64 / 3.0).sqrt()]]].concat()),
+        (Shape::Prism, [base(0.0), base(1.0)].concat()),
+        (Shape::Pyramid, [Shape::Quad.corners(), &[[0.5, 0.5, 0.5_f64.sqrt()]]].concat()),
+    ] {
+        let cells = [(0..nodes.len()).collect(), shape.mirror().iter().copied().collect()];
+        let mesh = Mesh::listed(3, nodes, cells.into_iter().map(|cell| (shape, cell)));
+        assert!((mesh.quality(0) - 1.0).abs() < 1e-14 && (mesh.quality(1) + 1.0).abs() < 1e-14);
+    }
+}
+
+#[test]
+fn all_has_unnamed_faces_and_the_smaller_of_two_boundaries_wins() {
+    let mut mesh =
+        Mesh::listed(2, Shape::Quad.corners().into(), [(Shape::Quad, (0..4).collect())].into_iter());
+    mesh.add_boundary("inlet", vec![Entity::face(0, 0)], None).number = Some(7);
+    mesh.add_boundary("walls", vec![Entity::face(0, 0), Entity::face(0, 1)], None);
+    let governed: Vec<_> = mesh.assign(&["7", "walls", "all"]).into_values().flatten().collect();
+    assert_eq!(governed, [0, 1, 2, 2]);
 }

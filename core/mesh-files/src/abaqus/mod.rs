@@ -60,7 +60,7 @@ pub fn read(bytes: &[u8]) -> Result<Draft> {
     }
     let (several, mut instances) = (placed.len() > 1, Vec::new());
     for (name, mut part) in placed.into_iter().chain([("", top)]) {
-        part.draft.resolve(|label| part.nodes.get(label))?;
+        part.resolve()?;
         let firsts = model.append(&std::mem::take(&mut part.draft));
         if several && !name.is_empty() {
             let elements = (firsts.1..model.elements.len()).collect();

@@ -7,7 +7,7 @@ use crate::element::unsupported;
 use crate::source::{DAMAGED, Result, flaw};
 use std::ops::Range;
 use tenon_mesh::Shape;
-use tenon_mesh::vector::{add, combine, cross, dot, length, subtract, unit};
+use tenon_mesh::vector::{add, combine, cross, distance, dot, length, subtract, unit};
 
 #[derive(Clone, Default)]
 pub struct Part<'a> {
@@ -80,10 +80,6 @@ impl<'a> Part<'a> {
                     DAMAGED,
                 ));
             }
-            // A line of second order lists its middle between its ends.
-            if (kind.shape, kind.nodes) == (Shape::Line, 3) {
-                numbers.swap(2, 3);
-            }
             self.elements.insert(
                 "element",
                 numbers[0],
@@ -92,6 +88,19 @@ impl<'a> Part<'a> {
             )?;
         }
         Ok(first..self.draft.elements.len())
+    }
+
+    /// Finds the nodes of the elements. Abaqus lists the middle of a line between its ends, and meshio last.
+    pub fn resolve(&mut self) -> Result<()> {
+        self.draft.resolve(|label| self.nodes.get(label))?;
+        let Draft { nodes, elements, connectivity, .. } = &mut self.draft;
+        for element in elements.iter().filter(|each| (each.kind.shape, each.kind.nodes) == (Shape::Line, 3)) {
+            let line = &mut connectivity[element.start..][..3];
+            if distance(nodes[line[0]], nodes[line[1]]) < distance(nodes[line[0]], nodes[line[2]]) {
+                line.swap(1, 2);
+            }
+        }
+        Ok(())
     }
 
     /// Moves an instance as its card says: a translation, and then a rotation about an axis.

@@ -102,25 +102,11 @@ pub fn unstructured(draft: &Draft, file: &mut MeshFile) -> Result<()> {
     let faces = FaceIndex::new(&mesh);
     check(&mesh, &faces, &cells)?;
     file.notes.extend(counted(turned, "cells turned the right way round"));
-    remark_on_nodes(draft, mesh.nodes.len(), file);
     let parts = sets::named_parts(draft, &numbers, &mesh, &faces, file)?;
     parts.into_iter().for_each(|part| part.add_to(&mut mesh));
     mesh.curve(middles);
     file.mesh = mesh;
     Ok(())
-}
-
-fn remark_on_nodes(draft: &Draft, corners: usize, file: &mut MeshFile) {
-    let mut used = vec![false; draft.nodes.len()];
-    draft.connectivity.iter().for_each(|&node| used[node] = true);
-    let used = used.into_iter().filter(|&used| used).count();
-    file.notes.extend(counted(used - corners, "nodes of elements that are no corner of a cell, not counted"));
-    match draft.open_ended {
-        true => file
-            .warnings
-            .extend(counted(draft.nodes.len() - used, "nodes in no element, as if it were cut short")),
-        false => file.notes.extend(counted(draft.nodes.len() - used, "nodes in no element, left out")),
-    }
 }
 
 /// Turning cells round would hide a fold, so neighbours must be seen to lie on either side of their face.

@@ -26,13 +26,10 @@ pub fn assemble(mut draft: Draft, format: Format, options: Options) -> Result<Me
                 let nodes = std::mem::take(&mut draft.nodes);
                 draft.append_block(&nodes, sizes, None);
             }
-            if join {
-                file.notes.extend(counted(
-                    seams::join(&mut draft),
-                    "nodes that coincide with others, joined to them",
-                ));
-            }
+            let joined = if join { seams::join(&mut draft) } else { 0 };
+            file.notes.extend(counted(joined, "nodes that coincide with others, joined to them"));
             cells::unstructured(&draft, &mut file)?;
+            remark_on_nodes(&draft, joined, &mut file);
         }
     }
     if options.join.is_none() {
@@ -40,6 +37,18 @@ pub fn assemble(mut draft: Draft, format: Format, options: Options) -> Result<Me
         file.warnings.extend(counted(seams::doubled_faces(&file.mesh), what));
     }
     Ok(file)
+}
+
+fn remark_on_nodes(draft: &Draft, joined: usize, file: &mut MeshFile) {
+    let mut used = vec![false; draft.nodes.len()];
+    draft.connectivity.iter().for_each(|&node| used[node] = true);
+    let used = used.into_iter().filter(|&used| used).count();
+    let (others, unused) = (used - file.mesh.nodes.len(), (draft.nodes.len() - used).saturating_sub(joined));
+    file.notes.extend(counted(others, "nodes of elements that are no corner of a cell, not counted"));
+    match draft.open_ended {
+        true => file.warnings.extend(counted(unused, "nodes in no element, as if it were cut short")),
+        false => file.notes.extend(counted(unused, "nodes in no element, left out")),
+    }
 }
 
 /// A remark on some items, unless there are none.
