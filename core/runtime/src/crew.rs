@@ -11,9 +11,9 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 use tenon_sdk::boundary::abi::Job;
 
-/// How long a thread waits awake, and for how much of that it keeps its core. On a busy machine
+/// How long a thread waits awake, and for how much of that it keeps its core. On a busy or virtual machine
 /// a core that is offered to others is gone for milliseconds, which is many jobs.
-const PATIENCE: Duration = Duration::from_millis(1);
+const PATIENCE: Duration = Duration::from_millis(10);
 const SPINNING: Duration = Duration::from_micros(150);
 
 /// Waits a moment. False means that it is time to sleep instead.
