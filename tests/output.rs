@@ -98,3 +98,20 @@ fn names_stay_text_and_cannot_leave_the_folder() {
     solve(r#"Case(fields: { "../x": (mesh: Line(length: 1, cells: 1)) })"#, &[])
         .ends(2, &["cannot be called `../x`"]);
 }
+
+#[test]
+fn a_snapshot_serves_as_the_mesh_of_the_same_problem() {
+    let walls = r#"fields.fluid.patches={"hot": (within: "all", select: "x < 1e-9"), "cold": (within: "all", select: "x > 1 - 1e-9")}"#;
+    let thermal = r#"fields.fluid.solver.thermal={"hot": Temperature(1), "cold": Temperature(0)}"#;
+    let cavity = ["n=6", "Ra=1e4", walls, thermal, "results.nusselt.on=\"fluid/cold\""];
+    for (case, field, result, settings) in [
+        ("convection/cavity", "fluid", "nusselt", &cavity[..]),
+        ("torsion/torsion-circle", "bar", "torque", &["fields.bar.mesh.cell_size=0.1"]),
+    ] {
+        let folder = Folder::with_case(&shipped(case));
+        let generated = folder.run(settings, &[]).result(result);
+        let mesh = format!(r#"fields.{field}.mesh=File(path: "out/case/{field}_0000.vtu")"#);
+        let read = folder.run(&[settings, &[&mesh]].concat(), &["--out", "again"]).result(result);
+        assert_near(read, generated, 1e-8);
+    }
+}

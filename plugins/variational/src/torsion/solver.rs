@@ -57,7 +57,7 @@ impl Component for Torsion {
             .value("plastic_area", "m²", "of its plastic zone")
             .value("energy", "J/m", "the minimum of ∫ |∇φ|²/2G − θ T, which is minus the work of twisting")
             .value("iterations", "", "passes, sweeps or steps on this mesh, without those on coarser ones")
-            .curve("torque_twist", &columns, "the response to a growing twist, if `curve` asks for it")
+            .curve("torque_twist", &columns, "the response to a growing twist")
             .able(&[Ability::Steady])
     }
 
