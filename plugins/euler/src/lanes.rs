@@ -78,6 +78,11 @@ impl<S: Simd> Lanes<S> {
     }
 
     #[inline(always)]
+    pub fn as_mut_slice(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.values))
+    }
+
+    #[inline(always)]
     fn with(self, values: S::f64s) -> Self {
         Self { simd: self.simd, values }
     }

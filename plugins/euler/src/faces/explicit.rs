@@ -1,14 +1,113 @@
 //! A Runge-Kutta step. All stages have the metrics of its middle, and the volume is one more unknown.
 
 use super::course::turn;
-use super::{FacePath, Held, turned};
+use super::records::{consecutive, gather, scatter};
+use super::{FacePath, Held, Space};
+use crate::flux::{Gas, MOMENTUM, primitive};
+use crate::lanes::{Lanes, WIDEST};
 use crate::path::unphysical;
+use crate::runge_kutta::Coefficients;
+use pulp::{Simd, WithSimd};
 use std::sync::atomic::{AtomicBool, Ordering};
 use tenon_gas::{DENSITY, PRESSURE, Variables};
 use tenon_sdk::prelude::*;
 
+/// Enough cells that their outflows are stored before the vectors load them.
+const BATCH: usize = 4 * WIDEST;
+
 pub fn is_physical(q: &Variables) -> bool {
     q[DENSITY] > 0.0 && q[PRESSURE] > 0.0
+}
+
+#[derive(Clone, Copy)]
+struct Stage {
+    coefficients: Coefficients,
+    step: f64,
+    is_first: bool,
+    is_last: bool,
+    moving: bool,
+    /// Rates are summed in the axes of the step's start. In a spinning frame these are the images of
+    /// the axes under the turn into those, and under the turn out of them at the stage's end.
+    turns: Option<[[Point; 3]; 2]>,
+}
+
+/// Takes the cells from `first` on through a stage. Its output is whether all have stayed physical.
+struct Update<'a> {
+    space: &'a Space,
+    stage: Stage,
+    first: usize,
+    gas: &'a mut [Variables],
+    held: &'a mut [Held],
+    rates: &'a mut [Variables],
+}
+
+#[inline(always)]
+fn turn_momentum<S: Simd>(amounts: &mut Gas<S>, images: &[Point; 3]) {
+    let [_, _, x, y, z] = *amounts;
+    for axis in 0..3 {
+        amounts[MOMENTUM + axis] = images[0][axis] * x + images[1][axis] * y + images[2][axis] * z;
+    }
+}
+
+impl Update<'_> {
+    /// One vector of cells, which have these outflows and grow at these rates.
+    #[inline(always)]
+    fn advance<S: Simd>(&mut self, simd: S, start: usize, mut outflow: Gas<S>, growth: Lanes<S>) -> bool {
+        let (Stage { coefficients, step, turns, .. }, zero) = (self.stage, growth.like(0.0));
+        let cells = consecutive(start, self.gas.len());
+        let [mass, energy, x, y, z, volume] = gather(simd, self.held, &cells);
+        let mut amounts = [mass, energy, x, y, z];
+        let mut rates = if self.stage.is_first { [zero; 5] } else { gather(simd, self.rates, &cells) };
+        if let Some([own, _]) = &turns {
+            turn_momentum(&mut outflow, own);
+        }
+        for v in 0..5 {
+            let change = (coefficients.earlier * step) * rates[v] - (coefficients.own * step) * outflow[v];
+            (amounts[v], rates[v]) = (amounts[v] + change, rates[v] - outflow[v]);
+        }
+        if let Some([_, next]) = &turns {
+            turn_momentum(&mut amounts, next);
+        }
+        let volume = volume + (coefficients.time * step) * growth;
+        let q = primitive::<S, 3>(self.space.surroundings.gas.gamma, &amounts, volume);
+        scatter(&q, &mut self.gas[start..]);
+        if self.stage.is_last {
+            let [mass, energy, x, y, z] = amounts;
+            scatter(&[mass, energy, x, y, z, volume], &mut self.held[start..]);
+        } else {
+            scatter(&rates, &mut self.rates[start..]);
+        }
+        let physical = q[DENSITY].positive().and(q[PRESSURE].positive());
+        !physical.select(zero, zero.like(1.0)).positive().any()
+    }
+}
+
+impl WithSimd for Update<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) -> bool {
+        let (mut outflows, mut growths, mut physical) = ([[0.0; 5]; BATCH], [0.0; BATCH], true);
+        for start in (0..self.gas.len()).step_by(BATCH) {
+            let count = BATCH.min(self.gas.len() - start);
+            for slot in 0..count {
+                self.space.outflow_across(simd, self.first + start + slot).store(&mut outflows[slot]);
+            }
+            if self.stage.moving {
+                for slot in 0..count {
+                    growths[slot] = self.space.growth(self.first + start + slot);
+                }
+                let last = growths[count - 1];
+                growths[count..].fill(last);
+            }
+            for slot in (0..count).step_by(Lanes::<S>::WIDTH) {
+                let outflow = gather(simd, &outflows, &consecutive(slot, count));
+                physical &=
+                    self.advance(simd, start + slot, outflow, Lanes::from_slice(simd, &growths[slot..]));
+            }
+        }
+        physical
+    }
 }
 
 impl FacePath {
@@ -17,14 +116,18 @@ impl FacePath {
             self.measure_at(elapsed + 0.5 * step);
             self.course.set_speeds(&mut self.space, elapsed + 0.5 * step, step, 1.0);
         }
-        let (spin, moving, mut reached) = (self.course.motion.twist[1], self.moving, 0.0);
-        for (index, stage) in self.stages.iter().enumerate() {
+        let (spin, axes, mut reached) = (self.course.motion.twist[1], Pose::default().rotation, 0.0);
+        for (index, &coefficients) in self.stages.iter().enumerate() {
             self.surround(elapsed + reached * step)?;
             self.space.find_fluxes(&self.gas);
-            self.add_impulses(stage.weight * step);
-            // Rates are summed in the axes of the step's start.
-            let turns = (spin != [0.0; 3]).then(|| [reached, stage.time].map(|part| turn(spin, part * step)));
-            let (space, last, lost) = (&self.space, index + 1 == self.stages.len(), AtomicBool::new(false));
+            self.add_impulses(coefficients.weight * step);
+            let turns = (spin != [0.0; 3]).then(|| {
+                let [own, next] = [reached, coefficients.time].map(|part| turn(spin, part * step));
+                [axes.map(|axis| own.turn(axis)), axes.map(|axis| next.turn_back(axis))]
+            });
+            let (is_first, is_last) = (index == 0, index + 1 == self.stages.len());
+            let stage = Stage { coefficients, step, is_first, is_last, moving: self.moving, turns };
+            let (space, lost) = (&self.space, AtomicBool::new(false));
             let length = space.threads.piece(self.gas.len());
             let pieces = self
                 .gas
@@ -32,34 +135,13 @@ impl FacePath {
                 .zip(self.held.chunks_mut(length))
                 .zip(self.rates.chunks_mut(length));
             space.threads.share(length, pieces, |first, ((gas, held), rates)| {
-                for (((q, held), rates), cell) in gas.iter_mut().zip(held).zip(rates).zip(first..) {
-                    let (mut outflow, earlier) =
-                        (space.outflow(cell), if index > 0 { *rates } else { [0.0; 5] });
-                    if let Some([own, _]) = &turns {
-                        outflow = turned(&outflow, |vector| own.turn(vector));
-                    }
-                    let change =
-                        |v: usize| (stage.earlier * step) * earlier[v] - (stage.own * step) * outflow[v];
-                    let mut amounts = std::array::from_fn(|v| held.amounts[v] + change(v));
-                    if let Some([_, next]) = &turns {
-                        amounts = turned(&amounts, |vector| next.turn_back(vector));
-                    }
-                    let growth = if moving { space.growth(cell) } else { 0.0 };
-                    let next = Held { amounts, volume: held.volume + (stage.time * step) * growth };
-                    *q = next.state(&space.surroundings);
-                    match last {
-                        true => *held = next,
-                        false => *rates = std::array::from_fn(|v| earlier[v] - outflow[v]),
-                    }
-                    if !is_physical(q) {
-                        lost.store(true, Ordering::Relaxed);
-                    }
-                }
+                let physical = space.instructions.dispatch(Update { space, stage, first, gas, held, rates });
+                lost.fetch_or(!physical, Ordering::Relaxed);
             });
             if lost.into_inner() {
                 return self.check_gas(mesh);
             }
-            reached = stage.time;
+            reached = coefficients.time;
         }
         Ok(())
     }

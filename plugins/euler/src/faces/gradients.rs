@@ -4,8 +4,10 @@
 //! that the least shear lets them decide the slope along it, and the scheme is unstable.
 
 use super::metrics::Metrics;
+use super::records::Across;
 use super::threads::Threads;
 use super::topology::{Half, Topology};
+use pulp::{Simd, WithSimd};
 use tenon_gas::Variables;
 use tenon_sdk::mesh::vector::add;
 use tenon_sdk::nalgebra::{Matrix3, Vector3};
@@ -123,19 +125,34 @@ impl Stencils {
             }
         });
     }
+}
+
+/// Finds the gradients of the cells from `first` on.
+pub struct Slopes<'a, const D: usize> {
+    pub stencils: &'a Stencils,
+    pub gas: &'a [Variables],
+    pub first: usize,
+    pub gradients: &'a mut [Gradient],
+}
+
+impl<const D: usize> WithSimd for Slopes<'_, D> {
+    type Output = ();
 
     #[inline(always)]
-    pub fn gradient<const D: usize>(&self, cell: usize, gas: &[Variables]) -> Gradient {
-        let (stencil, own, mut gradient) =
-            (self.starts[cell]..self.starts[cell + 1], gas[cell], [[0.0; 5]; 3]);
-        for (&member, weight) in self.members[stencil.clone()].iter().zip(&self.weights[stencil]) {
-            let other = &gas[member as usize];
-            for axis in 0..D {
-                for v in 0..D + 2 {
-                    gradient[axis][v] += weight[axis] * (other[v] - own[v]);
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (Stencils { starts, members, weights, .. }, gas) = (self.stencils, self.gas);
+        for (gradient, cell) in self.gradients.iter_mut().zip(self.first..) {
+            let (stencil, own) = (starts[cell]..starts[cell + 1], Across::load(simd, &gas[cell]));
+            let mut slopes = [Across::zero(simd); D];
+            for (&member, weight) in members[stencil.clone()].iter().zip(&weights[stencil]) {
+                let rise = Across::load(simd, &gas[member as usize]).minus(&own);
+                for axis in 0..D {
+                    slopes[axis].add_scaled(weight[axis], &rise);
                 }
             }
+            for axis in 0..D {
+                slopes[axis].store(&mut gradient[axis]);
+            }
         }
-        gradient
     }
 }

@@ -1,36 +1,26 @@
-//! The convective fluxes between cells. A batch of faces is gathered into rows, and solved as vectors.
+//! The convective fluxes between cells, one face to each lane of a vector.
 //!
 //! The limiters are those of a grid line. With r the arm from a cell to the face and e the amount by
 //! which the cell's gradient misses its neighbour, the differences behind and ahead of the cell are
 //! 2 ∇q·r ∓ e. They are equal for a linear field on any mesh, and the line's own on a uniform grid.
 
-use super::gradients::{Gradient, along};
+use super::gradients::Gradient;
 use super::metrics::FaceMetrics;
+use super::records::{consecutive, gather, scatter};
 use crate::flux::{DENSITY, Face, Gas, PRESSURE, riemann, select, sound_speeds};
-use crate::lanes::Lanes;
+use crate::lanes::{Lanes, WIDEST, dot};
 use crate::muscl::limit;
 use crate::scheme::Scheme;
 use pulp::{Simd, WithSimd};
 use tenon_gas::Variables;
 use tenon_sdk::mesh::Point;
-use tenon_sdk::mesh::vector::{add, scale, subtract};
 
-/// Enough faces that the stores of the gathering are done before the vectors load them.
-const BATCH: usize = 32;
+/// So many vectors are reconstructed before any is solved: in short loops the divisions overlap.
+const BATCH: usize = 8;
 
-type Rows = [[f64; BATCH]; 5];
-
-#[repr(align(64))]
-struct Batch {
-    /// For the cell at each end: its state, and the differences behind it and ahead of it.
-    cells: [[Rows; 3]; 2],
-    /// The area, the speed and the normal.
-    faces: Rows,
-    fluxes: Rows,
-}
-
-/// A run of faces. Its output is the number that fell back to first order.
-pub struct Convection<'a, const D: usize> {
+/// The faces between cells, and what lies at their ends.
+#[derive(Clone, Copy)]
+pub struct Interior<'a> {
     pub scheme: Scheme,
     pub gas: &'a [Variables],
     pub gradients: &'a [Gradient],
@@ -39,98 +29,78 @@ pub struct Convection<'a, const D: usize> {
     pub bends: &'a [[Point; 2]],
     /// What a frozen limiter leaves of each slope; the scheme then has none of its own.
     pub frozen: &'a [[Variables; 2]],
-    pub fluxes: &'a mut [Variables],
 }
 
-#[inline(always)]
-fn load<S: Simd, const D: usize>(simd: S, rows: &Rows, first: usize) -> Gas<S> {
-    let mut lanes = [Lanes::splat(simd, 0.0); 5];
-    for v in 0..D + 2 {
-        lanes[v] = Lanes::from_slice(simd, &rows[v][first..]);
-    }
-    lanes
+/// Some faces, and the cells at their ends.
+pub struct Gathered<S: Simd> {
+    numbers: [usize; WIDEST],
+    cells: [[usize; WIDEST]; 2],
+    face: Face<S>,
+    arms: [[Lanes<S>; 3]; 2],
+    means: [Gas<S>; 2],
 }
 
-/// The differences behind and ahead of the cell at one `end` of a face.
-#[inline(always)]
-pub fn differences<const D: usize>(
-    (face, bends): (&FaceMetrics, Option<&[Point; 2]>),
-    end: usize,
-    gradient: &Gradient,
-    states: [&Variables; 2],
-) -> [Variables; 2] {
-    let (reach, mut span) = (scale(2.0, face.arms[end]), subtract(face.arms[end], face.arms[1 - end]));
-    if let Some(bends) = bends {
-        span = subtract(span, bends[end]);
-    }
-    let (mut behind, mut ahead) =
-        (along::<D>(gradient, add(reach, span)), along::<D>(gradient, subtract(reach, span)));
-    for v in 0..D + 2 {
-        let jump = states[1 - end][v] - states[end][v];
-        (behind[v], ahead[v]) = (behind[v] - jump, ahead[v] + jump);
-    }
-    [behind, ahead]
-}
-
-impl<const D: usize> Convection<'_, D> {
+impl Interior<'_> {
     #[inline(always)]
-    fn gather(&self, number: usize, batch: &mut Batch, slot: usize) {
-        let (face, cells) = (&self.faces[number], self.ends[number]);
-        let states = [&self.gas[cells[0] as usize], &self.gas[cells[1] as usize]];
-        for end in 0..2 {
-            let gradient = &self.gradients[cells[end] as usize];
-            let [mut behind, mut ahead] =
-                differences::<D>((face, self.bends.get(number)), end, gradient, states);
-            if let Some(shares) = self.frozen.get(number) {
-                (0..D + 2).for_each(|v| {
-                    (behind[v], ahead[v]) = (shares[end][v] * behind[v], shares[end][v] * ahead[v])
-                });
-            }
-            for v in 0..D + 2 {
-                batch.cells[end][0][v][slot] = states[end][v];
-                batch.cells[end][1][v][slot] = behind[v];
-                batch.cells[end][2][v][slot] = ahead[v];
-            }
+    pub fn gather<S: Simd>(&self, simd: S, numbers: [usize; WIDEST]) -> Gathered<S> {
+        let mut cells = [[0; WIDEST]; 2];
+        for lane in 0..Lanes::<S>::WIDTH {
+            let [one, other] = self.ends[numbers[lane]];
+            (cells[0][lane], cells[1][lane]) = (one as usize, other as usize);
         }
-        (batch.faces[0][slot], batch.faces[1][slot]) = (face.area, face.speed);
+        let [x, y, z, area, speed, x0, y0, z0, x1, y1, z1] = gather(simd, self.faces, &numbers);
+        Gathered {
+            face: Face { normal: [x, y, z], area, speed },
+            arms: [[x0, y0, z0], [x1, y1, z1]],
+            means: [gather(simd, self.gas, &cells[0]), gather(simd, self.gas, &cells[1])],
+            numbers,
+            cells,
+        }
+    }
+
+    /// The differences behind and ahead of the cells at one `end`.
+    #[inline(always)]
+    pub fn differences<S: Simd, const D: usize>(&self, simd: S, at: &Gathered<S>, end: usize) -> [Gas<S>; 2] {
+        let (mut reach, mut span) = (at.arms[end], at.arms[end]);
         for axis in 0..D {
-            batch.faces[2 + axis][slot] = face.normal[axis];
+            (reach[axis], span[axis]) = (2.0 * reach[axis], span[axis] - at.arms[1 - end][axis]);
         }
+        if !self.bends.is_empty() {
+            let bends: [_; 6] = gather(simd, self.bends, &at.numbers);
+            for axis in 0..D {
+                span[axis] = span[axis] - bends[3 * end + axis];
+            }
+        }
+        let gradient: [_; 15] = gather(simd, self.gradients, &at.cells[end]);
+        let [mut behind, mut ahead] = at.means;
+        for v in 0..D + 2 {
+            let slope = [gradient[v], gradient[5 + v], gradient[10 + v]];
+            let miss = at.means[1 - end][v] - at.means[end][v] - dot::<S, D>(&slope, &span);
+            let rise = dot::<S, D>(&slope, &reach);
+            (behind[v], ahead[v]) = (rise - miss, rise + miss);
+        }
+        [behind, ahead]
     }
 
-    /// Solves the first `count` faces of a batch, and returns how many fell back to first order.
+    /// The state on the faces, as the cells at one `end` have it.
     #[inline(always)]
-    fn solve<S: Simd>(&self, simd: S, batch: &mut Batch, count: usize) -> u64 {
-        let (scheme, width, mut first_order) = (self.scheme, Lanes::<S>::WIDTH, 0);
-        for first in (0..count).step_by(width) {
-            let means = [
-                load::<S, D>(simd, &batch.cells[0][0], first),
-                load::<S, D>(simd, &batch.cells[1][0], first),
-            ];
-            let [mut left, mut right] = means;
-            for (end, state) in [(0, &mut left), (1, &mut right)] {
-                let behind = load::<S, D>(simd, &batch.cells[end][1], first);
-                let ahead = load::<S, D>(simd, &batch.cells[end][2], first);
-                *state = limit::<S, D>(scheme.profile, &scheme, &means[end], &behind, &ahead)[1];
-            }
-            let least = left[DENSITY].min(left[PRESSURE]).min(right[DENSITY].min(right[PRESSURE]));
-            let unphysical = least.at_most(least.like(0.0));
-            if unphysical.any() {
-                left = select::<S, D>(unphysical, &means[0], &left);
-                right = select::<S, D>(unphysical, &means[1], &right);
-                let marks = unphysical.select(least.like(1.0), least.like(0.0));
-                first_order += marks.as_slice()[..width.min(count - first)].iter().sum::<f64>() as u64;
-            }
-            let [area, speed, x, y, z] = load::<S, D>(simd, &batch.faces, first);
-            let (face, sound) =
-                (Face { normal: [x, y, z], area, speed }, sound_speeds(scheme.gamma, &left, &right));
-            let flux = riemann::<S, D>(&scheme, &left, &right, sound, &face);
+    fn reconstruct<S: Simd, const D: usize>(&self, simd: S, at: &Gathered<S>, end: usize) -> Gas<S> {
+        let [mut behind, mut ahead] = self.differences::<S, D>(simd, at, end);
+        if !self.frozen.is_empty() {
+            let shares: [_; 10] = gather(simd, self.frozen, &at.numbers);
             for v in 0..D + 2 {
-                batch.fluxes[v][first..first + width].copy_from_slice(flux[v].as_slice());
+                (behind[v], ahead[v]) = (shares[5 * end + v] * behind[v], shares[5 * end + v] * ahead[v]);
             }
         }
-        first_order
+        limit::<S, D>(self.scheme.profile, &self.scheme, &at.means[end], &behind, &ahead)[1]
     }
+}
+
+/// Finds the fluxes of the faces from `first` on. Its output is the number that fell back to first order.
+pub struct Convection<'a, const D: usize> {
+    pub interior: Interior<'a>,
+    pub first: usize,
+    pub fluxes: &'a mut [Variables],
 }
 
 impl<const D: usize> WithSimd for Convection<'_, D> {
@@ -138,18 +108,30 @@ impl<const D: usize> WithSimd for Convection<'_, D> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> u64 {
-        let ones = [[1.0; BATCH]; 5];
-        let (mut batch, mut first_order) = (Batch { cells: [[ones; 3]; 2], faces: ones, fluxes: ones }, 0);
-        for first in (0..self.fluxes.len()).step_by(BATCH) {
-            let count = BATCH.min(self.fluxes.len() - first);
-            for slot in 0..count {
-                self.gather(first + slot, &mut batch, slot);
-            }
-            first_order += self.solve(simd, &mut batch, count);
-            for (slot, flux) in self.fluxes[first..first + count].iter_mut().enumerate() {
-                for v in 0..D + 2 {
-                    flux[v] = batch.fluxes[v][slot];
+        let (interior, end, width) = (self.interior, self.first + self.fluxes.len(), Lanes::<S>::WIDTH);
+        let (scheme, mut first_order, one) = (interior.scheme, 0, Lanes::splat(simd, 1.0));
+        let face = Face { normal: [one; 3], area: one, speed: one };
+        let mut problems = [([[one; 5]; 2], [one; 2], face); BATCH];
+        for (batch, fluxes) in self.fluxes.chunks_mut(BATCH * width).enumerate() {
+            for (index, fluxes) in fluxes.chunks(width).enumerate() {
+                let at =
+                    interior.gather(simd, consecutive(self.first + (batch * BATCH + index) * width, end));
+                let mut left = interior.reconstruct::<S, D>(simd, &at, 0);
+                let mut right = interior.reconstruct::<S, D>(simd, &at, 1);
+                let least = left[DENSITY].min(left[PRESSURE]).min(right[DENSITY].min(right[PRESSURE]));
+                let unphysical = least.at_most(least.like(0.0));
+                if unphysical.any() {
+                    left = select::<S, D>(unphysical, &at.means[0], &left);
+                    right = select::<S, D>(unphysical, &at.means[1], &right);
+                    let marks = unphysical.select(one, one.like(0.0));
+                    first_order += marks.as_slice()[..fluxes.len()].iter().sum::<f64>() as u64;
                 }
+                problems[index] = ([left, right], sound_speeds(scheme.gamma, &left, &right), at.face);
+            }
+            for (fluxes, ([left, right], sound, face)) in fluxes.chunks_mut(width).zip(&problems) {
+                let mut flux = riemann::<S, D>(&scheme, left, right, *sound, face);
+                flux[D + 2..].fill(one.like(0.0));
+                scatter(&flux, fluxes);
             }
         }
         first_order

@@ -10,6 +10,7 @@ use tenon_sdk::mesh::Point;
 use tenon_sdk::mesh::vector::{add, blend, combine, cross, dot, length, scale, subtract};
 
 #[derive(Clone, Copy, Default)]
+#[repr(C)]
 pub struct FaceMetrics {
     pub normal: Point,
     pub area: f64,

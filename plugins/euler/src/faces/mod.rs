@@ -13,6 +13,7 @@ mod inspect;
 mod interior;
 mod layers;
 mod metrics;
+mod records;
 mod space;
 mod steady;
 mod threads;
@@ -21,7 +22,9 @@ mod viscous;
 
 pub use space::Space;
 
+use crate::flux::primitive;
 use crate::implicit::Newton;
+use crate::lanes::{Lanes, plain, single};
 use crate::parameters::AleEuler;
 use crate::path::{Load, Path, Placement, Tuning};
 use crate::runge_kutta::{Coefficients, stages};
@@ -29,6 +32,7 @@ use boundary::Surroundings;
 use conditions::Conditions;
 use course::Course;
 use dual_time::Past;
+use pulp::Scalar;
 use std::sync::atomic::{AtomicU64, Ordering};
 use tenon_gas::quantities::Local;
 use tenon_gas::{Condition, Problem, Variables, periodic_twins, velocity, with_velocity};
@@ -39,6 +43,7 @@ use topology::Topology;
 
 /// The mass, energy and momentum in a cell, and its volume.
 #[derive(Clone, Copy, Default)]
+#[repr(C)]
 struct Held {
     amounts: Variables,
     volume: f64,
@@ -47,8 +52,7 @@ struct Held {
 impl Held {
     #[inline(always)]
     fn state(&self, surroundings: &Surroundings) -> Variables {
-        let per_volume = 1.0 / self.volume;
-        surroundings.gas.primitive(&self.amounts.map(|amount| amount * per_volume))
+        plain(primitive::<Scalar, 3>(surroundings.gas.gamma, &single(&self.amounts), Lanes::one(self.volume)))
     }
 }
 

@@ -1,17 +1,18 @@
 //! The discretisation in space: from the state of every cell to the flux through every face.
 
 use super::boundary::{Border, Surroundings};
-use super::gradients::{Gradient, Stencils, along};
-use super::interior::{Convection, differences};
+use super::gradients::{Gradient, Slopes, Stencils, along};
+use super::interior::{Convection, Interior};
 use super::metrics::Metrics;
+use super::records::Across;
 use super::threads::Threads;
 use super::topology::Topology;
 use super::viscous::{Diffusing, add_viscous};
-use crate::lanes::{plain, single};
+use crate::lanes::{WIDEST, plain, single};
 use crate::muscl::{limit, limit_one_sided};
 use crate::path::Load;
 use crate::scheme::{Profile, Scheme};
-use pulp::{Arch, Scalar};
+use pulp::{Arch, Scalar, Simd};
 use std::sync::atomic::{AtomicU64, Ordering};
 use tenon_gas::quantities::Local;
 use tenon_gas::{DENSITY, PRESSURE, Variables, velocity};
@@ -33,7 +34,7 @@ pub struct Space {
     pub first_order: AtomicU64,
     /// For each end of every face, the share of the slope that the limiter left when it was frozen.
     pub frozen: Vec<[Variables; 2]>,
-    instructions: Arch,
+    pub instructions: Arch,
     stencils: Stencils,
     /// For each wall face, the neighbour of its cell that lies most nearly opposite it.
     inward: Vec<Option<u32>>,
@@ -97,14 +98,13 @@ impl Space {
 
     pub fn find_gradients(&mut self, gas: &[Variables]) {
         let (topology, scheme) = (&self.topology, &self.surroundings.scheme);
-        match topology.dimension {
-            2 => self
-                .threads
-                .each(&mut self.gradients, |cell, each| *each = self.stencils.gradient::<2>(cell, gas)),
-            _ => self
-                .threads
-                .each(&mut self.gradients, |cell, each| *each = self.stencils.gradient::<3>(cell, gas)),
-        }
+        let (stencils, length) = (&self.stencils, self.threads.piece(gas.len()));
+        self.threads.share(length, self.gradients.chunks_mut(length), |first, gradients| {
+            match topology.dimension {
+                2 => self.instructions.dispatch(Slopes::<2> { stencils, gas, first, gradients }),
+                _ => self.instructions.dispatch(Slopes::<3> { stencils, gas, first, gradients }),
+            }
+        });
         if matches!(scheme.profile, Profile::Flat | Profile::Unlimited) {
             return;
         }
@@ -114,8 +114,11 @@ impl Space {
             let Some(next) = self.inward[face] else { return };
             let (cell, height) =
                 (cells[face][0] as usize, 2.0 * dot(faces[face].arms[0], faces[face].normal));
-            let [near, middle] = [cell, next as usize]
-                .map(|cell| along::<3>(&self.gradients[cell], scale(height, faces[face].normal)));
+            let across = scale(height, faces[face].normal);
+            let (near, middle) = (
+                along::<3>(&self.gradients[cell], across),
+                along::<3>(&self.gradients[next as usize], across),
+            );
             let far: Variables = std::array::from_fn(|v| 2.0 * middle[v] - near[v]);
             let kept = match self.frozen.get(topology.interior + face) {
                 Some([shares, _]) => std::array::from_fn(|v| shares[v] * near[v]),
@@ -140,6 +143,7 @@ impl Space {
         self.find_gradients(gas);
         let (topology, scheme) = (&self.topology, &self.surroundings.scheme);
         let share = |kept: f64, whole: f64| if whole == 0.0 { 1.0 } else { (kept / whole).clamp(0.0, 1.5) };
+        let interior = self.interior(gas);
         let shares = |number: usize, end: usize| {
             let (face, cells) =
                 (&self.metrics.faces[number], topology.ends[number].map(|cell| cell as usize));
@@ -148,53 +152,43 @@ impl Space {
                 let kept = along::<3>(gradient, face.normal);
                 return std::array::from_fn(|v| share(kept[v], kept[v] + self.trimmed[border][v]));
             }
-            let [behind, ahead] = differences::<3>(
-                (face, self.metrics.bends.get(number)),
-                end,
-                gradient,
-                cells.map(|cell| &gas[cell]),
-            );
-            let [kept, whole] = [scheme.profile, Profile::Unlimited].map(|profile| {
-                plain(limit::<Scalar, 3>(profile, scheme, &single(q), &single(&behind), &single(&ahead))[1])
-            });
+            let faces = interior.gather(Scalar::new(), [number; WIDEST]);
+            let [behind, ahead] = interior.differences::<Scalar, 3>(Scalar::new(), &faces, end);
+            let [kept, whole] = [scheme.profile, Profile::Unlimited]
+                .map(|profile| plain(limit::<Scalar, 3>(profile, scheme, &single(q), &behind, &ahead)[1]));
             std::array::from_fn(|v| share(kept[v] - q[v], whole[v] - q[v]))
         };
         self.frozen = (0..topology.ends.len()).map(|number| [0, 1].map(|end| shares(number, end))).collect();
     }
 
+    fn interior<'a>(&'a self, gas: &'a [Variables]) -> Interior<'a> {
+        let scheme = self.surroundings.scheme;
+        Interior {
+            scheme: if self.frozen.is_empty() {
+                scheme
+            } else {
+                Scheme { profile: Profile::Unlimited, ..scheme }
+            },
+            gas,
+            gradients: &self.gradients,
+            ends: &self.topology.ends,
+            faces: &self.metrics.faces,
+            bends: &self.metrics.bends,
+            frozen: &self.frozen,
+        }
+    }
+
     pub fn find_fluxes(&mut self, gas: &[Variables]) {
         self.find_gradients(gas);
-        let Self { topology, metrics, surroundings, gradients, threads, .. } = self;
-        let (inner, outer) = self.fluxes.split_at_mut(topology.interior);
+        let (mut all, mut loads) = (std::mem::take(&mut self.fluxes), std::mem::take(&mut self.loads));
+        let Self { topology, metrics, surroundings, gradients, threads, .. } = &*self;
+        let ((inner, outer), interior) = (all.split_at_mut(topology.interior), self.interior(gas));
         let length = threads.piece(inner.len());
         threads.share(length, inner.chunks_mut(length), |first, fluxes| {
-            let (scheme, ends, faces) =
-                (surroundings.scheme, &topology.ends[first..], &metrics.faces[first..]);
-            let bends = metrics.bends.get(first..).unwrap_or_default();
-            let frozen = self.frozen.get(first..).unwrap_or_default();
-            let scheme =
-                if frozen.is_empty() { scheme } else { Scheme { profile: Profile::Unlimited, ..scheme } };
+            let (ends, faces) = (&topology.ends[first..], &metrics.faces[first..]);
             let fallen = match topology.dimension {
-                2 => self.instructions.dispatch(Convection::<2> {
-                    scheme,
-                    gas,
-                    gradients,
-                    ends,
-                    faces,
-                    bends,
-                    frozen,
-                    fluxes,
-                }),
-                _ => self.instructions.dispatch(Convection::<3> {
-                    scheme,
-                    gas,
-                    gradients,
-                    ends,
-                    faces,
-                    bends,
-                    frozen,
-                    fluxes,
-                }),
+                2 => self.instructions.dispatch(Convection::<2> { interior, first, fluxes }),
+                _ => self.instructions.dispatch(Convection::<3> { interior, first, fluxes }),
             };
             self.first_order.fetch_add(fallen, Ordering::Relaxed);
             let properties = &surroundings.gas;
@@ -209,7 +203,7 @@ impl Space {
         let length = threads.piece(outer.len());
         threads.share(
             length,
-            outer.chunks_mut(length).zip(self.loads.chunks_mut(length)),
+            outer.chunks_mut(length).zip(loads.chunks_mut(length)),
             |first, (fluxes, loads)| {
                 for ((flux, load), number) in fluxes.iter_mut().zip(loads).zip(first..) {
                     let face = topology.interior + number;
@@ -225,6 +219,7 @@ impl Space {
                 }
             },
         );
+        (self.fluxes, self.loads) = (all, loads);
     }
 
     /// The flow on a boundary face, as of the last gradients.
@@ -238,9 +233,15 @@ impl Space {
     #[inline(always)]
     pub fn outflow(&self, cell: usize) -> Variables {
         let mut sum = [0.0; 5];
+        self.outflow_across(Scalar::new(), cell).store(&mut sum);
+        sum
+    }
+
+    #[inline(always)]
+    pub fn outflow_across<S: Simd>(&self, simd: S, cell: usize) -> Across<S> {
+        let mut sum = Across::zero(simd);
         for half in self.topology.sides(cell) {
-            let flux = &self.fluxes[half.face()];
-            (0..5).for_each(|v| sum[v] += half.outward() * flux[v]);
+            sum.add_scaled(half.outward(), &Across::load(simd, &self.fluxes[half.face()]));
         }
         sum
     }
@@ -254,7 +255,7 @@ impl Space {
     }
 
     /// Λ = ½ Σ A (|uₙ − vg| + c) + max(4/3, γ/Pr) (μ/ρ) Σ A² / V: a cell's volume over its unit step.
-    #[inline]
+    #[inline(always)]
     pub fn wave_rate(&self, cell: usize, q: &Variables) -> f64 {
         let gas = &self.surroundings.gas;
         let (sound, mut waves, mut squares) = (gas.sound_speed(q), 0.0, 0.0);
