@@ -4,6 +4,7 @@
 use crate::gap::Searched;
 use crate::operator::{Level, Operator, Rows, Stage};
 use crate::overlap::{Chart, Window};
+use crate::walls::Walls;
 use tenon_sdk::mesh::{Bounds, Found};
 use tenon_sdk::nalgebra::{Matrix4, Vector4};
 use tenon_sdk::prelude::*;
@@ -37,10 +38,12 @@ fn inverse_gram(rule: &Rule, dimension: usize) -> Option<Matrix4<f64>> {
     gram.try_inverse().filter(|_| gram.determinant() > 1e-8)
 }
 
+/// A receiving cell, a sending one, and the map between their coefficients.
+type Pair = (usize, usize, Matrix4<f64>);
+
 /// The share of each sending cell in the linear function of a receiving one.
 struct Shares {
-    /// The receiving cell, the sending one, and the map between their coefficients.
-    pairs: Vec<(usize, usize, Matrix4<f64>)>,
+    pairs: Vec<Pair>,
     cells: usize,
 }
 
@@ -55,7 +58,13 @@ impl Stage for Shares {
 }
 
 /// `closest` has the sender's closest point to the centre of each receiving cell.
-pub fn fit_over_overlaps(setup: &MapperSetup, sender: &Searched, closest: &[Found], host: &Host) -> Operator {
+pub fn fit_over_overlaps(
+    setup: &MapperSetup,
+    walls: &Walls,
+    closest: &[Found],
+    max_gap: Option<f64>,
+    host: &Host,
+) -> Result<Operator> {
     let MapperSetup { source, target, wanted, .. } = setup;
     let [from, to] = [source, target].map(|mesh| {
         mesh.cells().into_iter().map(|cell| Chart::new(&mesh.geometry(cell))).collect::<Vec<_>>()
@@ -69,35 +78,41 @@ pub fn fit_over_overlaps(setup: &MapperSetup, sender: &Searched, closest: &[Foun
     let mut chunks: Vec<_> = (0..to.len()).step_by(CHUNK).map(|first| (first, Vec::new(), 0.0)).collect();
     host.for_each(&mut chunks, |(first, pairs, covered)| {
         for cell in *first..to.len().min(*first + CHUNK) {
-            let part = share(setup, sender, &from, cell, &receiving[cell], closest[cell], pairs);
+            let part = share(setup, walls, &from, cell, &receiving[cell], closest[cell], pairs);
             *covered += part * area(&receiving[cell]);
         }
     });
     let covered: f64 = chunks.iter().map(|chunk| chunk.2).sum();
-    let [sent, received] = [&sampled, wanted].map(|rule| 100.0 * covered / rule.weights.iter().sum::<f64>());
+    let shares = Shares { pairs: chunks.into_iter().flat_map(|chunk| chunk.1).collect(), cells: to.len() };
+    // Only the cells that give anything are asked.
+    let mut giving = vec![false; from.len()];
+    shares.pairs.iter().for_each(|pair| giving[pair.1] = true);
+    // A wall that gives to two must not make up for one that gives to none.
+    let given: f64 = sending.iter().zip(&giving).filter(|each| *each.1).map(|each| area(each.0)).sum();
+    let [sent, received] = [(covered.min(given), &sampled), (covered, wanted)]
+        .map(|(part, rule)| 100.0 * part / rule.weights.iter().sum::<f64>());
+    if sent < 99.0 {
+        Searched::receiver(setup).check(source, &sampled.sites, max_gap, host)?;
+    }
     if sent.min(received) < 99.0 {
         host.warn(
             Error::input(format!("the places overlap on only {sent:.1} % of the sender and {received:.1} % of the receiver"))
                 .help("the total load is not kept: the rest of the sender is dropped, and the rest of the receiver takes the nearest values"),
         );
     }
-    let shares = Shares { pairs: chunks.into_iter().flat_map(|chunk| chunk.1).collect(), cells: to.len() };
     let values = match nodal {
         true => lumped(target, &to, &own, &nodes),
         false => (wanted.sites.iter().zip(target.positions(&wanted.sites)))
             .map(|(site, point)| value(&to, site, point, 1.0))
             .collect(),
     };
-    // Only the cells that give anything are asked.
-    let mut giving = vec![false; from.len()];
-    shares.pairs.iter().for_each(|pair| giving[pair.1] = true);
     let fits = fits(&sending, &giving, source.dimension());
     let sources = sampled.sites.into_iter().filter(|site| giving[site.entity.cell as usize]).collect();
-    Operator {
+    Ok(Operator {
         sources,
         level: Level::First,
         stages: vec![Box::new(fits), Box::new(shares), Box::new(values)],
-    }
+    })
 }
 
 /// From the values at the sites of the giving cells to four coefficients for every cell.
@@ -123,12 +138,12 @@ fn mean_only() -> Matrix4<f64> {
 /// Adds the pairs of one receiving cell, and returns the part of it that is covered.
 fn share(
     setup: &MapperSetup,
-    sender: &Searched,
+    walls: &Walls,
     charts: &[Chart],
     cell: usize,
     rule: &Rule,
     closest: Found,
-    pairs: &mut Vec<(usize, usize, Matrix4<f64>)>,
+    pairs: &mut Vec<Pair>,
 ) -> f64 {
     let geometry = setup.target.geometry(Entity::cell(cell));
     let (mut window, first, size) = (Window::new(&geometry), pairs.len(), geometry.diameter());
@@ -136,16 +151,16 @@ fn share(
     // On a curved wall the gap at a corner can be far wider than that at the centre.
     for reach in [2.0 * closest.gap + 1e-9 * size, 2.0 * closest.gap + 0.25 * size] {
         pairs.truncate(first);
-        part = 0.0;
-        for other in sender.locator.touching(Bounds::around(&geometry.corners).widened(reach)) {
-            let facing = window.chart.faces(&charts[other]);
+        for other in walls.sender.locator.touching(Bounds::around(&geometry.corners).widened(reach)) {
+            let facing = window.chart.facing(&charts[other]) != 0.0;
             if let Some(moments) =
                 facing.then(|| window.moments(&setup.source.geometry(Entity::cell(other)))).flatten()
             {
-                part += moments[0] / window.size;
-                pairs.push((cell, other, moments * window.chart.adopt(&charts[other]) / window.size));
+                pairs.push((cell, other, moments / window.size));
             }
         }
+        keep_own_wall(setup, walls, charts, &window.chart, closest, (pairs, first));
+        part = cover(&pairs[first..]);
         if part > 1.0 - 1e-9 || window.chart.dimension == 3 {
             break;
         }
@@ -159,8 +174,41 @@ fn share(
     // A slope can be fitted only if the cell is covered, and its sites can tell one.
     let inverse = inverse_gram(rule, window.chart.dimension).filter(|_| (part - 1.0).abs() < 1e-6);
     let inverse = inverse.unwrap_or_else(mean_only) / part;
-    pairs[first..].iter_mut().for_each(|pair| pair.2 = inverse * pair.2);
-    part.min(1.0)
+    pairs[first..]
+        .iter_mut()
+        .for_each(|pair| pair.2 = inverse * pair.2 * window.chart.adopt(&charts[pair.1]));
+    part
+}
+
+/// The part of a receiving cell that overlaps with these moments add up to.
+fn cover(pairs: &[Pair]) -> f64 {
+    pairs.iter().map(|pair| pair.2[0]).sum()
+}
+
+/// Seen along its normal, a cell also overlaps the far wall of a thin body. This takes those overlaps
+/// out of its pairs, which start at `first` and still hold their moments.
+fn keep_own_wall(
+    setup: &MapperSetup,
+    walls: &Walls,
+    charts: &[Chart],
+    own: &Chart,
+    closest: Found,
+    (pairs, first): (&mut Vec<Pair>, usize),
+) {
+    let side = own.facing(&charts[closest.site.entity.cell as usize]);
+    let turned = |pair: &Pair| side * own.facing(&charts[pair.1]) < 0.0;
+    let part = cover(&pairs[first..]);
+    if own.dimension == 3 || (part - 1.0).abs() < 1e-6 && !pairs[first..].iter().any(turned) {
+        return;
+    }
+    let hidden = |&(cell, other, moments): &Pair| {
+        let centroid = own.position([1, 2, 3].map(|term| moments[term] / moments[0]));
+        walls.hides(&setup.target, &setup.target.closest_in(Entity::cell(cell), centroid).site, other)
+    };
+    // The cells of one sheet may be numbered either way round, so a turned one is suspect only in a double cover.
+    let mut found = pairs.split_off(first);
+    found.retain(|pair| !(part > 1.0 + 1e-6 && turned(pair) || hidden(pair)));
+    pairs.append(&mut found);
 }
 
 /// The row that gives a cell's linear function at a point, times a factor.

@@ -4,7 +4,7 @@ use tenon_sdk::mesh::{Bounds, Found, Locator};
 use tenon_sdk::prelude::*;
 
 /// The searches that one thread takes at a time.
-const CHUNK: usize = 2048;
+pub const CHUNK: usize = 2048;
 
 /// A place with its search tree.
 pub struct Searched<'a> {

@@ -9,6 +9,7 @@ mod operator;
 mod overlap;
 mod projection;
 mod rbf;
+mod walls;
 
 pub use nearest::Nearest;
 pub use projection::Projection;

@@ -1,7 +1,7 @@
 //! The part that two cells of one dimension have in common, seen along the normal of one of them.
 
 use tenon_sdk::mesh::Geometry;
-use tenon_sdk::mesh::vector::{add, blend, cross, dot, length, scale, subtract};
+use tenon_sdk::mesh::vector::{add, blend, combine, cross, dot, length, scale, subtract};
 use tenon_sdk::nalgebra::{Matrix4, Vector4};
 use tenon_sdk::prelude::*;
 
@@ -48,14 +48,30 @@ impl Chart {
         Matrix4::from_columns(&[other.basis(self.centre), slope(0), slope(1), slope(2)]).transpose()
     }
 
-    /// Whether two lines or surfaces meet at less than about 45°. Steeper ones are different walls.
-    pub fn faces(&self, other: &Self) -> bool {
+    /// The point with these coordinates.
+    pub fn position(&self, coordinates: Point) -> Point {
+        add(self.centre, combine(coordinates, &self.tangents[..self.dimension]))
+    }
+
+    /// 1 or −1 if two lines or surfaces meet at less than about 45°, as they face the same way or
+    /// opposite ways. Steeper ones are different walls, and give 0.
+    pub fn facing(&self, other: &Self) -> f64 {
         let axis = |chart: &Self| match chart.dimension {
             1 => chart.tangents[0],
             _ => cross(chart.tangents[0], chart.tangents[1]),
         };
         let (own, theirs) = (axis(self), axis(other));
-        self.dimension == 3 || dot(own, theirs).abs() > 0.7 * length(own) * length(theirs)
+        match dot(own, theirs) / (length(own) * length(theirs)) {
+            _ if self.dimension == 3 => 1.0,
+            cosine if cosine.abs() > 0.7 => cosine.signum(),
+            _ => 0.0,
+        }
+    }
+
+    /// Whether a step leads off the line or surface more than along it, or is rounding.
+    pub fn is_across(&self, step: Point) -> bool {
+        let along = combine(self.duals.map(|dual| dot(dual, step)), &self.tangents[..self.dimension]);
+        length(along) <= 0.5 * length(step) + 1e-9 * length(self.tangents[0])
     }
 }
 

@@ -3,6 +3,7 @@
 use crate::ball::Kernel;
 use crate::{Nearest, Projection, Rbf};
 use tenon_sdk::fem::dot;
+use tenon_sdk::mesh::Part;
 use tenon_sdk::mesh::generate::{block, graded, triangulate};
 use tenon_sdk::prelude::*;
 
@@ -348,6 +349,71 @@ fn a_uniform_load_stays_uniform_on_a_receiver_that_sticks_out_and_places_apart_a
             let refusal =
                 Trial::at(method, [&source, &lifted], conserved, Location::Nodes, wanted).err().unwrap();
             assert!(refusal.message.contains("lie apart: the receiver is up to 0.5000"), "{refusal}");
+        }
+    }
+}
+
+#[test]
+fn a_load_on_a_sender_in_other_units_is_refused_with_the_gap() {
+    let square = |end: f64| block(&[graded(0.0, end, 4, 1.0), graded(0.0, end, 3, 1.0)]);
+    let (source, target) = (square(1000.0), square(1.0));
+    for method in ALL {
+        let wanted = target.quadrature(&target.cells(), 2);
+        let refusal = Trial::at(method, [&source, &target], true, Location::Nodes, wanted).err().unwrap();
+        assert!(refusal.message.contains("lie apart: the sender is up to 1"), "{refusal}");
+    }
+}
+
+/// The lower and then the upper wall of a body of length 1 that is warped by `shape(x, y)`, for y = ∓1.
+/// Seen from outside, as a flow sees it, the normals are turned round.
+fn skin(cells: &[usize], outside: bool, shape: impl Fn(f64, f64) -> f64) -> Mesh {
+    let mut axes = vec![graded(0.0, 1.0, cells[0], 1.0), graded(-1.0, 1.0, 1, 1.0)];
+    axes.extend(cells.get(1).map(|&count| graded(0.0, 1.0, count, 1.0)));
+    let body = moved(&block(&axes), |[x, y, z]| [x, shape(x, y), z]);
+    let walls = [2, 3].map(|side| Part::new(&body, &body.boundaries()[side].faces).mesh);
+    let nodes = walls.iter().flat_map(|wall| wall.nodes.iter().copied().map(tilt)).collect();
+    let cells = (0..2).flat_map(|side| (0..walls[0].cell_count()).map(move |cell| (side, cell)));
+    let cell = |(side, cell): (usize, usize)| {
+        let mut nodes: Vec<usize> =
+            walls[side].cell_nodes(cell).iter().map(|node| node + side * walls[0].nodes.len()).collect();
+        if outside {
+            nodes.reverse();
+        }
+        (walls[side].shape(cell), nodes.into_iter().collect())
+    };
+    Mesh::listed(axes.len() - 1, nodes, cells.map(cell).collect::<Vec<_>>().into_iter())
+}
+
+/// Each wall has its own uniform value, which must arrive on the same wall as it is.
+#[test]
+fn the_two_walls_of_a_thin_body_keep_their_own_values() {
+    let shapes: [fn(f64, f64) -> f64; 4] = [
+        |_, y| 0.01 * y,
+        // A sharp trailing edge, and a cusp.
+        |x, y| 0.02 * y * (1.0 - x),
+        |x, y| 0.3 * x * (1.0 - x) + 0.02 * y * (1.0 - x).powi(2),
+        // The chords of the coarser mesh cut through this shell.
+        |x, y| 0.5 * x * (1.0 - x) + 5e-4 * y,
+    ];
+    let meshes: [[&[usize]; 2]; 4] = [[&[10], &[13]], [&[40], &[7]], [&[7], &[40]], [&[10, 3], &[7, 4]]];
+    for (number, shape) in shapes.into_iter().enumerate() {
+        for ([from, to], outside) in meshes.into_iter().flat_map(|cells| [(cells, false), (cells, true)]) {
+            let (source, target) = (skin(from, outside, shape), skin(to, false, shape));
+            let value = |mesh: &Mesh, site: &Site| {
+                if 2 * (site.entity.cell as usize) < mesh.cell_count() { -50.0 } else { 50.0 }
+            };
+            for conserved in [false, true] {
+                let mut trial =
+                    Trial::new(Method::Projection, [&source, &target], conserved, Location::Cells);
+                let (arrived, sites) =
+                    (trial.by_site(|site| value(&source, site)), target.quadrature(&target.cells(), 3).sites);
+                let error =
+                    largest(arrived.iter().zip(&sites).map(|(found, site)| found - value(&target, site)));
+                assert!(
+                    error < 1e-8,
+                    "{error} on shape {number}, {from:?} to {to:?}, {outside}, {conserved}"
+                );
+            }
         }
     }
 }
