@@ -2,6 +2,7 @@
 //! functions for each displacement, which is stable to four digits.
 
 mod buckling;
+mod corners;
 mod dynamics;
 mod flutter;
 mod large_deflection;

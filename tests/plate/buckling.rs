@@ -131,3 +131,23 @@ fn straight_edges_give_the_classical_stiffness_after_buckling() {
     let curving = key(r#"boundaries={"all": SimplySupported(movable: true)}"#);
     assert!(solve(&case, &[&settings[..], &[&curving, "n=16"]].concat()).result("w") > 1.3 * straight);
 }
+
+#[test]
+fn every_linear_solver_sees_that_the_flat_plate_is_unstable() {
+    let (case, flat) = (shipped("plate/plate-heated"), key("initial_displacement=0"));
+    for solver in ["linear_solver=Lu", "linear_solver=Ldlt"].map(key) {
+        let said = solve(&case, &["n=8", &flat, &solver]);
+        // Ritz's value at twice the critical heat.
+        assert_near(said.ends(0, &["buckles or snaps at"]).result("w_over_h"), 0.861, 0.03);
+        solve(&case, &["n=8", &flat, &solver, &key("kinematics=Linear")]).ends(3, &["turns unstable"]);
+    }
+}
+
+#[test]
+fn a_plate_buckles_in_short_waves_across_a_far_greater_tension() {
+    // With Ny = −100 Nx, k = (m² + 1)² / (m² − 100), which is least for m = 14 half waves.
+    let load = key(r#"prestress=(xx: "-pi^2", yy: "100 * pi^2")"#);
+    let [[coarse], [fine]] = ["(70, 6)", "(140, 12)"]
+        .map(|cells| factors("Dkq", &[&load, &format!("fields.plate.mesh.cells={cells}")]));
+    assert_near(extrapolated(coarse, fine), 197.0 * 197.0 / 96.0, 0.01);
+}

@@ -74,3 +74,41 @@ fn load_steps_get_across_a_snap() {
     let said = solve(&case, &["results={}", "expect={}", &probe("w", "displacement.z / h", [0.5, 0.0])]);
     assert_near(said.result("w"), -1.0, 0.003);
 }
+
+#[test]
+fn a_linear_path_under_edge_loads_is_amplified_as_the_closed_form_says() {
+    // A sine load gives w = q / (4π⁴ D), over 1 − N / N_cr with N_cr = 4π² D.
+    let keys = [
+        r#"edge_loads={"xmin": (normal: "-3.6 * pi^2"), "xmax": (normal: "-3.6 * pi^2")}"#,
+        "back_pressure=sin(pi * x) * sin(pi * y)",
+        "movable=true",
+    ]
+    .map(key);
+    let run =
+        |analysis: &str| solve(SQUARE, &["n=16", &keys[0], &keys[1], &keys[2], &key(analysis)]).result("w");
+    let found = run("analysis=ArcLength(step: 0.2)");
+    assert_near(found, 10.0 / (4.0 * PI.powi(4)), 0.02);
+    assert_near(found, run("analysis=Response"), 1e-7);
+}
+
+#[test]
+fn a_faint_pressure_that_follows_free_edges_does_not_hide_buckling() {
+    let column = |more: &[&str]| {
+        let load = key(r#"edge_loads={"xmax": (normal: "-1.2 * pi^2 / 4")}"#);
+        let own = [
+            "fields.plate.mesh.cells=(10, 2)",
+            "nu=0",
+            TURNING,
+            CANTILEVER,
+            &load,
+            &key("back_pressure=1e-8"),
+        ];
+        solve(SQUARE, &[&own, more].concat())
+    };
+    // Euler's cantilever at 1.2 times its critical load has one unstable mode while it is straight,
+    let path = column(&[&key("analysis=ArcLength()"), &value("unstable_modes")]);
+    assert_eq!(path.ends(0, &["another path branches off"]).result("unstable_modes"), 1.0);
+    // and the elastica has 2 K(k) / π = √1.2, so k = 0.5582 and the tip deflects by 2k / K(k).
+    let bent = column(&[&probe("w", "displacement.z", [1.0, 0.5])]);
+    assert_near(bent.result("w"), 0.6488, 0.02);
+}

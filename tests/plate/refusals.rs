@@ -67,3 +67,24 @@ fn a_question_without_an_answer() {
         ["analysis=Modes(1)", "kinematics=CoRotational", r#"boundaries={"xmin": Clamped, "all": Free}"#];
     assert_refused("Dkt", &following, 2, &["no real modes"]);
 }
+
+#[test]
+fn an_edge_load_that_its_support_takes_is_refused_with_the_cause() {
+    let load = r#"edge_loads={"xmax": (normal: -1)}"#;
+    // This plate may drift along y, which is no reason to let the load pass.
+    let sliding = r#"boundaries={"xmin": SimplySupported(in_plane: Sliding), "xmax": SimplySupported(in_plane: Sliding), "all": Free}"#;
+    assert_refused("Dkt", &[load, sliding], 2, &["takes all of this load", "`movable: true`"]);
+    let straight = r#"boundaries={"xmax": SimplySupported(in_plane: Straight), "all": SimplySupported}"#;
+    assert_refused("Dkt", &[load, straight], 2, &["takes all of this load", "holds its end"]);
+}
+
+#[test]
+fn keys_for_motion_are_idle_in_a_static_case() {
+    let keys = ["initial_velocity=1", "damping=(mass: 3)", "spectral_radius=0.1"];
+    assert_refused(
+        "Dkt",
+        &keys,
+        0,
+        &["`initial_velocity` has no", "`damping` has no", "`spectral_radius` has no"],
+    );
+}

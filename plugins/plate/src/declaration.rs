@@ -75,7 +75,7 @@ fn amend(mut declaration: Declaration, analysis: &Analysis) -> Declaration {
             return declaration
                 .curve("path", &columns, "the equilibria under a growing load factor")
                 .value("load_factor", "", "at the end of the path")
-                .value("unstable_modes", "", "their number at the end of the path")
+                .value("unstable_modes", "", "their number at the end of the path, if it is known")
                 .value("limit_points", "", "how often the load factor turns back")
                 .value("limit_factor_1", "", "the load factor at which it first does")
                 .value("limit_factor_2", "", "the load factor at which it turns again");

@@ -5,16 +5,22 @@ use crate::parameters::{Edge, InPlane, Problem};
 use crate::rigid;
 use std::collections::{BTreeMap, BTreeSet};
 use tenon_sdk::fem::{Constraints, add_scaled, dot};
+use tenon_sdk::mesh::vector::{subtract, unit};
 use tenon_sdk::prelude::*;
 
 /// Edges that meet at less than about 28° are taken for one smooth curve, and others for a corner.
 const SMOOTH: f64 = 0.88;
+
+/// The cosine of half that angle, for an edge that meets its own image in a mirror.
+const MIRRORED: f64 = 0.97;
 
 /// A direction is that of an axis if it is off by less than this.
 const ALIGNED: f64 = 1e-6;
 
 pub struct Supports {
     pub constraints: Constraints,
+    /// The same without the pins, which stop drifts but bear no load.
+    pub unpinned: Constraints,
     /// The point that moves most in a rigid motion out of the plane, if the supports allow one.
     pub loose: Option<Point>,
     /// The rigid motions within the plane that pins stop, orthonormal over all unknowns.
@@ -30,25 +36,43 @@ struct Line {
     nodes: BTreeSet<usize>,
 }
 
+/// A direction in which one face holds a vector at one of its ends.
+struct Block {
+    direction: [f64; 2],
+    normal: [f64; 2],
+    /// The unit vector along the face from that end.
+    away: [f64; 2],
+}
+
+impl Block {
+    /// Whether the two hold different directions, and so the whole vector.
+    fn crosses(&self, other: &Self) -> bool {
+        let (cosine, turn) = (dot(&self.direction, &other.direction).abs(), dot(&self.normal, &other.normal));
+        // Edges that fold back make a sharp corner if the plate lies between them, and else the tip of a slit.
+        let sharp = turn < -SMOOTH && dot(&other.away, &self.normal) < -ALIGNED;
+        sharp || cosine < if turn.abs() < SMOOTH { MIRRORED } else { SMOOTH }
+    }
+}
+
 #[derive(Default)]
 struct Holds {
     single: Vec<usize>,
     /// For a pair of unknowns that make a vector, the directions in which it is held.
-    blocked: BTreeMap<[usize; 2], Vec<[f64; 2]>>,
+    blocked: BTreeMap<[usize; 2], Vec<Block>>,
     lines: Vec<Line>,
 }
 
 impl Holds {
     fn constraints(&self, elements: &Elements) -> Result<Constraints> {
         let (count, mut held, mut guided) = (elements.numbering.count(), self.single.clone(), Vec::new());
-        for (&pair, directions) in &self.blocked {
-            let cosine = |direction: &[f64; 2]| dot(direction, &directions[0]);
-            if directions.iter().any(|direction| cosine(direction).abs() < SMOOTH) {
+        for (&pair, blocks) in &self.blocked {
+            if blocks.iter().any(|block| blocks[0].crosses(block)) {
                 held.extend(pair);
                 continue;
             }
+            let sign = |block: &Block| dot(&block.direction, &blocks[0].direction).signum();
             let [x, y] =
-                [0, 1].map(|i| directions.iter().map(|each| cosine(each).signum() * each[i]).sum::<f64>());
+                [0, 1].map(|i| blocks.iter().map(|each| sign(each) * each.direction[i]).sum::<f64>());
             guided.push((
                 pair,
                 [-y, x].map(|part| part / x.hypot(y)).map(|part| if part.abs() < 1e-12 { 0.0 } else { part }),
@@ -97,6 +121,8 @@ impl Holds {
             InPlane::Movable => vec![],
         };
         for node in elements.mesh.entity(face).1 {
+            let [x, y, _] = unit(subtract(elements.mesh.geometry(face).centre(), elements.mesh.nodes[node]));
+            let block = |&direction: &[f64; 2]| Block { direction, normal, away: [x, y] };
             self.single.extend(elements.on_node(node, PlateUnknown::Deflection).filter(|_| deflection));
             let slope = elements
                 .on_node(node, PlateUnknown::SlopeX)
@@ -105,7 +131,7 @@ impl Holds {
                 [(slope.map(Into::into), &slopes), (Some(elements.in_plane(node)), &in_plane)]
             {
                 if let Some(pair) = pair.filter(|_| !directions.is_empty()) {
-                    self.blocked.entry(pair).or_default().extend(directions);
+                    self.blocked.entry(pair).or_default().extend(directions.iter().map(block));
                 }
             }
         }
@@ -149,6 +175,7 @@ impl Supports {
             Ok(Self {
                 loose: rigid::loose(elements, &constraints),
                 constraints: holds.constraints(elements)?,
+                unpinned: constraints,
                 drifts,
                 has_free_edge: edges.values().any(|edge| matches!(edge, Edge::Free)),
             })

@@ -72,9 +72,32 @@ impl Factors {
     }
 }
 
+/// Factors that refuse a matrix unless it is positive definite, which is what shows an unstable state.
+pub struct Definite {
+    chosen: Factors,
+    /// Cholesky's, which is asked if the chosen solver is another that cannot tell.
+    witness: Option<Factors>,
+}
+
+impl Definite {
+    pub fn factor(&mut self, matrix: &CsMat<f64>) -> Result<()> {
+        self.chosen.factor(matrix)?;
+        let Some(witness) = &mut self.witness else { return Ok(()) };
+        match self.chosen.negative_eigenvalues()? {
+            None => witness.factor(matrix),
+            Some(0) => Ok(()),
+            Some(_) => Err(Error::failure("the matrix is not positive definite")),
+        }
+    }
+
+    pub fn solve(&mut self, right: &[f64], solution: &mut [f64]) -> Result<()> {
+        self.chosen.solve(right, solution)
+    }
+}
+
 /// A solver for each kind of tangent, over the same unknowns.
 pub struct Solvers {
-    pub definite: Factors,
+    pub definite: Definite,
     pub indefinite: Factors,
     pub unsymmetric: Factors,
 }
@@ -87,7 +110,10 @@ impl Solvers {
     ) -> Self {
         let factors = |choice: &Choice<dyn LinearSolver>| Factors::new(choice, host, members.clone());
         Self {
-            definite: factors(definite),
+            definite: Definite {
+                chosen: factors(definite),
+                witness: (definite.name() != "Cholesky").then(|| factors(&Choice::named("Cholesky"))),
+            },
             indefinite: factors(&Choice::named("Ldlt")),
             unsymmetric: factors(&Choice::named("Lu")),
         }

@@ -19,6 +19,7 @@ mod rigid;
 mod section;
 mod solver;
 mod spectrum;
+mod stability;
 mod statics;
 mod step;
 mod stretching;

@@ -2,17 +2,19 @@
 
 use crate::factors::Factors;
 use crate::loads::Load;
-use crate::parameters::Control;
+use crate::parameters::{Control, Kinematics};
 use crate::quantities::Sampler;
+use crate::stability::{self, unstable_modes};
 use crate::statics::Statics;
 use crate::structure::{Blend, Structure};
-use tenon_sdk::fem::{ArcLength, Family, Passed};
+use tenon_sdk::fem::{ArcLength, Family, Passed, add_scaled};
 use tenon_sdk::prelude::*;
 
 /// What has been found on a path.
 #[derive(Default)]
 pub struct Path {
-    /// For one point after another: a deflection, the load factor, and the number of unstable modes.
+    /// For one point after another: a deflection, the load factor, and the number of unstable modes,
+    /// which is NaN where it is not known.
     points: Vec<f64>,
     /// The load factors at which it turned back.
     pub limits: Vec<f64>,
@@ -23,6 +25,8 @@ struct Loading<'a> {
     structure: &'a mut Structure,
     factors: &'a mut Factors,
     symmetric: bool,
+    /// For `Linear`, the x of the last tangent.
+    linear_at: Option<Vec<f64>>,
     fixed: &'a Load,
     scaled: &'a Load,
 }
@@ -37,12 +41,22 @@ impl Family for Loading<'_> {
 
     fn factor(&mut self, x: &[f64], factor: f64) -> Result<Option<usize>> {
         let load = self.fixed.clone().plus(factor, self.scaled);
+        self.linear_at.iter_mut().for_each(|at| at.copy_from_slice(x));
         self.factors.factor(self.structure.tangent(x, &load, Blend::shifted(0.0), self.symmetric))?;
         self.factors.negative_eigenvalues()
     }
 
     fn solve(&mut self, right: &[f64], solution: &mut [f64]) -> Result<()> {
-        self.factors.solve(right, solution)
+        self.factors.solve(right, solution)?;
+        let Some(x) = &self.linear_at else { return Ok(()) };
+        // The tangent of `Linear` leaves out how the membrane's motion changes the forces that act on
+        // the slopes. A path needs its true direction, so the bending is solved again with those.
+        let lateral = &self.structure.lateral;
+        let mixed: Vec<f64> = (0..x.len()).map(|i| if lateral[i] { x[i] } else { solution[i] }).collect();
+        let (mut forces, mut change) =
+            (self.structure.membrane_residual(&mixed, &Load::default()).0, vec![0.0; x.len()]);
+        forces.iter_mut().zip(lateral).for_each(|(force, &lateral)| *force *= f64::from(lateral));
+        self.factors.solve(&forces, &mut change).map(|()| add_scaled(solution, -1.0, &change))
     }
 
     /// The mean square of the deflection at the nodes, over the thickness or the greatest deflection.
@@ -80,22 +94,44 @@ impl Path {
             return Err(error.help("add a load, or name others in `scaled`"));
         }
         let symmetric = structure.is_conservative(fixed) && structure.is_conservative(scaled);
-        let factors = if symmetric { &mut solvers.indefinite } else { &mut solvers.unsymmetric };
+        let (factors, mut counter) = match symmetric {
+            true => (&mut solvers.indefinite, None),
+            false => (&mut solvers.unsymmetric, Some(&mut solvers.indefinite)),
+        };
+        let linear_at = (structure.kinematics == Kinematics::Linear).then(|| x.to_vec());
         let (mut site, mut sampler) = (watched(control, structure)?, Sampler::default());
-        let mut loading = Loading { structure, factors, symmetric, fixed, scaled };
+        let mut loading = Loading { structure, factors, symmetric, linear_at, fixed, scaled };
         let mut arc = ArcLength::start(&mut loading, x.to_vec(), statics.newton, control.step)?;
-        let (mut path, mut branched) = (Self::default(), false);
+        let (mut path, mut crossed, mut branched) = (Self::default(), false, false);
         for step in 0.. {
             let ((node, greatest), mut motion) = (loading.structure.extreme(&arc.solution), [0.0; 3]);
             let (mesh, position) =
                 (&loading.structure.elements.mesh, loading.structure.elements.mesh.nodes[node]);
             site = site.or_else(|| (greatest != 0.0).then(|| mesh.node_sites(&mesh.cells()).1[node]));
             sampler.displacement(loading.structure, &arc.solution, site.as_slice(), &mut motion)?;
-            path.points.extend([motion[2], arc.factor, arc.unstable.unwrap_or_default() as f64]);
+            let unstable = counter.as_mut().map_or(arc.unstable, |counter| {
+                unstable_modes(
+                    loading.structure,
+                    counter,
+                    &arc.solution,
+                    &fixed.clone().plus(arc.factor, scaled),
+                )
+            });
+            path.points.extend([motion[2], arc.factor, unstable.map_or(f64::NAN, |count| count as f64)]);
+            let place = format!("at a load factor of {:.6} and a deflection of {greatest:.4e}", arc.factor);
+            // Without a potential a step cannot see a branch, but it leaves more modes than limits explain.
+            crossed |= !symmetric && unstable > Some(path.limits.len());
+            if crossed && !std::mem::replace(&mut branched, true) {
+                let within = if symmetric { "" } else { "in the step that ends " };
+                host.warn(
+                    Error::input(format!("another path branches off {within}{place}, and is not followed"))
+                        .help("a real plate would take it: a small load that breaks the symmetry leads there")
+                        .in_key("analysis"),
+                );
+            }
             if arc.factor >= 1.0 || control.max_deflection.is_some_and(|most| greatest.abs() >= most) {
                 break;
             }
-            let place = format!("at a load factor of {:.6} and a deflection of {greatest:.4e}", arc.factor);
             if step == control.max_steps {
                 let error =
                     Error::failure(format!("after {step} steps the path is only {place}")).in_key("analysis");
@@ -109,21 +145,23 @@ impl Path {
             match passed {
                 Ok(Passed::Nothing) => {}
                 Ok(Passed::Limit) => path.limits.push(arc.factor),
-                Ok(Passed::Bifurcation) if std::mem::replace(&mut branched, true) => {}
-                Ok(Passed::Bifurcation) => host.warn(
-                    Error::input(format!("another path branches off {place}, and is not followed"))
-                        .help("a real plate would take it: a small load that breaks the symmetry leads there")
-                        .in_key("analysis"),
-                ),
+                Ok(Passed::Bifurcation) => crossed = true,
                 Err(cause) => {
                     let error =
                         Error::failure(format!("the path was lost {place}: {cause}")).in_key("analysis");
-                    return Err(error
-                        .help("check the loads and their units, or end it by `max_deflection`")
-                        .at(position));
+                    let help = match loading.linear_at {
+                        Some(_) => {
+                            "under `kinematics: Linear` the deflection has no bound at the buckling load: leave that out, or end the path by `max_deflection`"
+                        }
+                        None => "check the loads and their units, or end it by `max_deflection`",
+                    };
+                    return Err(error.help(help).at(position));
                 }
             }
             host.progress(arc.factor.clamp(0.0, 1.0));
+        }
+        if path.end()[1].is_nan() {
+            host.warn(stability::unknown().in_key("analysis"));
         }
         x.copy_from_slice(&arc.solution);
         *statics.iterations += arc.iterations as f64;

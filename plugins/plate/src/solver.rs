@@ -63,6 +63,9 @@ fn interpolate(structure: &Structure, deflection: &Formula) -> Result<Vec<f64>> 
 impl Solver {
     pub fn new(problem: Problem, elements: Elements, transient: bool, host: &Host) -> Result<Self> {
         problem.check(transient)?;
+        if !transient {
+            problem.warn_of_idle_keys(host);
+        }
         let mut structure = Structure::new(&problem, elements, transient)?;
         let loads = Loads::new(&problem, &mut structure)?;
         let newton =

@@ -1,12 +1,14 @@
 //! Natural modes and buckling modes about an equilibrium.
 
+use crate::factors::Definite;
 use crate::loads::Load;
 use crate::statics::Statics;
 use crate::structure::{Blend, Structure, extreme};
 use std::f64::consts::TAU;
-use tenon_sdk::fem::{Eigenpair, lowest_eigenpairs};
+use tenon_sdk::fem::{Eigenpair, add_scaled, dot, lowest_eigenpairs, symmetric_product};
 use tenon_sdk::mesh::Bounds;
 use tenon_sdk::prelude::*;
+use tenon_sdk::sprs::CsMat;
 
 /// An ω² below this part of the shift is that of a rigid motion, and rounding.
 const RIGID: f64 = 1e-5;
@@ -67,8 +69,6 @@ impl Spectrum {
         solvers.definite.factor(&stiffness)?;
         solvers.definite.solve(&structure.forces_of(x, scaled), &mut response)?;
         let softening = structure.geometric(x, &response, scaled).map(|entry| -entry);
-        let mut solve = |right: &[f64], solution: &mut [f64]| solvers.definite.solve(right, solution);
-        let mut pairs = lowest_eigenpairs(&stiffness, &softening, count, &mut solve)?;
 
         let span = Bounds::around(&structure.elements.mesh.nodes).diagonal();
         let greatest =
@@ -78,6 +78,13 @@ impl Spectrum {
         let strain = shift / span
             + greatest(&mut scaled.initial.iter())
                 / (structure.section.elasticity[(0, 0)] * structure.thickness);
+        let mut pairs =
+            buckling_pairs(&mut solvers.definite, stiffness, &softening, count, ABSURD_STRAIN / strain)
+                .map_err(|error| {
+                    error
+                        .help("ask for fewer modes, or leave loads that stretch the plate out of `scaled`")
+                        .in_key("analysis")
+                })?;
         pairs.retain(|pair| pair.value * strain < ABSURD_STRAIN);
         match pairs.len() {
             0 => Err(Error::failure(
@@ -114,6 +121,50 @@ impl Spectrum {
     pub fn shape(&self, index: usize, size: usize) -> Option<&[f64]> {
         self.shapes.get(index * size..(index + 1) * size)
     }
+}
+
+/// The lowest factors of K φ = k B φ, given the factors of K. Above `most` none is sought.
+///
+/// Where tension dominates, the negative k of the reversed loads are far nearer to zero, and would
+/// drown the wanted ones. So the search starts from a factor that the plate is found to bear.
+fn buckling_pairs(
+    factors: &mut Definite,
+    stiffness: CsMat<f64>,
+    softening: &CsMat<f64>,
+    count: usize,
+    most: f64,
+) -> Result<Vec<Eigenpair>> {
+    let under = |factor: f64| {
+        let mut matrix = stiffness.clone();
+        add_scaled(matrix.data_mut(), -factor, softening.data());
+        matrix
+    };
+    // A few steps of the power method give about the 1/k of greatest size.
+    let (mut motion, mut dominant) =
+        (Vec::from_iter((1..=stiffness.rows()).map(|i| (i as f64).powi(2).sin())), 0.0);
+    for _ in 0..6 {
+        let forces = symmetric_product(softening, &motion);
+        factors.solve(&forces, &mut motion)?;
+        let size = dot(&motion, &forces).sqrt().max(f64::MIN_POSITIVE);
+        motion.iter_mut().for_each(|entry| *entry /= size);
+        dominant = dot(&motion, &symmetric_product(softening, &motion));
+    }
+    let mut borne = 0.0;
+    if dominant < 0.0 {
+        let mut trial = -4.0 / dominant;
+        while trial < most && factors.factor(&under(trial)).is_ok() {
+            (borne, trial) = (0.5 * trial, 4.0 * trial);
+        }
+        if trial >= most && (!most.is_finite() || factors.factor(&under(most)).is_ok()) {
+            return Ok(Vec::new());
+        }
+        factors.factor(&under(borne))?;
+    }
+    let mut pairs = lowest_eigenpairs(&under(borne), softening, count, &mut |right, solution| {
+        factors.solve(right, solution)
+    })?;
+    pairs.iter_mut().for_each(|pair| pair.value += borne);
+    Ok(pairs)
 }
 
 fn check_conservative(structure: &Structure, load: &Load) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use crate::factors::Solvers;
 use crate::loads::Load;
+use crate::stability::{self, unstable_modes};
 use crate::structure::{Blend, Structure};
 use tenon_sdk::fem::{Equations, Newton, Stalled, add_scaled, continuation, dot, lowest_eigenpairs};
 use tenon_sdk::mesh::Bounds;
@@ -91,6 +92,9 @@ impl Statics<'_> {
         let (mut done, mut jumps, flat) = (0.0, 0, vec![0.0; x.len()]);
         loop {
             let Err((stalled, unstable)) = self.follow(&start.towards(load, done), load, x, &flat) else {
+                if self.is_stable(load, x).is_none() {
+                    self.host.warn(stability::unknown());
+                }
                 return Ok(());
             };
             let reached = done + stalled.reached * (1.0 - done);
@@ -123,6 +127,15 @@ impl Statics<'_> {
         }
     }
 
+    /// Whether a state that Newton's method has accepted is stable, if that is known. Under a load
+    /// with a potential, its factorisation has shown that.
+    fn is_stable(&mut self, load: &Load, x: &[f64]) -> Option<bool> {
+        if self.structure.is_conservative(load) {
+            return Some(true);
+        }
+        unstable_modes(self.structure, &mut self.solvers.indefinite, x, load).map(|count| count == 0)
+    }
+
     fn flatten(&mut self, x: &mut [f64]) {
         x.fill(0.0);
         self.structure.corotation.iter_mut().for_each(|corotation| corotation.reset());
@@ -132,9 +145,13 @@ impl Statics<'_> {
     /// happens it flattens the plate, and returns false.
     fn stabilise(&mut self, load: &Load, x: &mut [f64]) -> bool {
         for _ in 0..MOST_DOUBLINGS {
-            let symmetric = self.structure.is_conservative(load);
-            let tangent = self.structure.tangent(x, load, Blend::shifted(self.shift), true);
-            if !symmetric || self.solvers.definite.factor(tangent).is_ok() {
+            let stable = if self.structure.is_conservative(load) {
+                let tangent = self.structure.tangent(x, load, Blend::shifted(self.shift), true);
+                self.solvers.definite.factor(tangent).is_ok()
+            } else {
+                self.is_stable(load, x) != Some(false)
+            };
+            if stable {
                 return true;
             }
             x.iter_mut().for_each(|value| *value *= 2.0);
@@ -169,11 +186,12 @@ impl Statics<'_> {
         let outcome = continuation(x, |fraction, x| {
             let side = self.structure.bending.times(&beyond(x));
             let depth = dot(&side, &beyond(x));
-            let mut equilibrium =
-                Equilibrium { statics: self, load: &from.towards(to, fraction), unstable: false };
+            let load = from.towards(to, fraction);
+            let mut equilibrium = Equilibrium { statics: self, load: &load, unstable: false };
             let outcome = newton.solve(&mut equilibrium, x);
             unstable = equilibrium.unstable;
             *self.iterations += outcome? as f64;
+            unstable |= self.is_stable(&load, x) == Some(false);
             if unstable {
                 return Err(Error::failure("the equilibrium is unstable"));
             }

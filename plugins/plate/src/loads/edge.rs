@@ -2,7 +2,7 @@
 
 use crate::edges::Supports;
 use crate::element::Elements;
-use crate::parameters::{EdgeLoad, Problem};
+use crate::parameters::{EdgeLoad, InPlane, Problem};
 use tenon_sdk::fem::dot;
 use tenon_sdk::prelude::*;
 
@@ -41,7 +41,7 @@ impl EdgeLoads {
             })?;
             let positions = elements.mesh.positions(&rule.sites);
             let loaded = Loaded { name: name.clone(), load: load.clone(), rule, positions, normals, rows };
-            entries.push(loaded.check_it_acts(elements, supports).map(|()| loaded)?);
+            entries.push(loaded.check_it_acts(problem, elements, supports).map(|()| loaded)?);
         }
         Ok(Self(entries))
     }
@@ -95,19 +95,23 @@ impl Loaded {
     }
 
     /// A load that goes straight into the supports is a slip, most often a forgotten `movable`.
-    fn check_it_acts(&self, elements: &Elements, supports: &Supports) -> Result<()> {
+    fn check_it_acts(&self, problem: &Problem, elements: &Elements, supports: &Supports) -> Result<()> {
         let given =
             self.parts().into_iter().enumerate().filter(|(_, (_, formula))| formula.constant() != Some(0.0));
         let (mut all, mut free) =
-            (vec![0.0; elements.numbering.count()], vec![0.0; supports.constraints.free()]);
+            (vec![0.0; elements.numbering.count()], vec![0.0; supports.unpinned.free()]);
         for (part, (key, _)) in given.filter(|_| !self.positions.is_empty()) {
             all.fill(0.0);
             self.add(part, &vec![1.0; self.positions.len()], elements, &mut all);
-            supports.constraints.reduce(&all, &mut free);
-            // A pin may hold a whole straight edge, but only in place of a drift.
-            let pinned = part < 2 && !supports.drifts.is_empty();
-            if dot(&free, &free) <= 1e-20 * dot(&all, &all) && !pinned {
+            supports.unpinned.reduce(&all, &mut free);
+            if dot(&free, &free) <= 1e-20 * dot(&all, &all) {
+                let edges = problem.boundaries.complete(&elements.mesh)?;
+                let support =
+                    edges.get(&self.rule.sites[0].entity).map(|edge| edge.in_plane(problem.movable));
                 let help = match part {
+                    0 if support.transpose()? == Some(InPlane::Straight) => {
+                        "a `Straight` edge moves as one, and an edge that it meets holds its end: give those `in_plane: Sliding`, `Straight` or `Movable`"
+                    }
                     0 | 1 => "give the edge `movable: true` or `in_plane: Straight`, or use `prestress`",
                     _ => "give the edge a support that lets it move that way",
                 };

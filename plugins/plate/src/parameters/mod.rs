@@ -10,6 +10,8 @@ pub use supports::{Edge, InPlane};
 
 use tenon_sdk::prelude::*;
 
+const SPECTRAL_RADIUS: f64 = 0.9;
+
 /// Gives both solvers the same keys, and [`Problem`] their values.
 macro_rules! plates {
     ($($(#[$($attribute:tt)*])* $key:ident: $kind:ty,)*) => {
@@ -112,7 +114,7 @@ plates! {
     #[key(default, unit = "m/s")]
     initial_velocity: Formula,
     /// What a step leaves of a vibration that is far too fast for it: 1 damps nothing.
-    #[key(default = 0.9, least = 0, most = 1)]
+    #[key(default = SPECTRAL_RADIUS, least = 0, most = 1)]
     spectral_radius: f64,
     /// The error that the iterations may leave, over the solution, in the energy norm.
     #[key(default = 1e-8, above = 0, most = 0.01)]
@@ -159,6 +161,19 @@ impl Problem {
             return Err(refuse(&message, help).in_key("analysis"));
         }
         Ok(())
+    }
+
+    /// Warns of keys for motion in a case without `time`.
+    pub fn warn_of_idle_keys(&self, host: &Host) {
+        let keys = [
+            ("initial_velocity", self.initial_velocity.constant() != Some(0.0)),
+            ("damping", self.damping.is_some()),
+            ("spectral_radius", self.spectral_radius != SPECTRAL_RADIUS),
+        ];
+        for (key, _) in keys.into_iter().filter(|&(_, given)| given) {
+            let warning = Error::input(format!("`{key}` has no effect in a case without `time`"));
+            host.warn(warning.help("leave it out, or add `time`").in_key(key));
+        }
     }
 
     pub fn needs_mass(&self, transient: bool) -> bool {
