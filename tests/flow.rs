@@ -1,6 +1,7 @@
 //! `AleEuler` against exact solutions.
 
 mod any_mesh;
+mod settling;
 mod steady;
 mod viscous;
 

@@ -187,3 +187,11 @@ pub enum Integrator {
     /// Dual time stepping: implicit and second order, for meshes whose thin cells would limit the step.
     DualTime,
 }
+
+/// Warns of each key that is given but has no effect, because it is for another kind of case.
+pub fn warn_of_idle_keys(host: &Host, keys: &[(&str, bool, &str)]) {
+    for (key, _, purpose) in keys.iter().filter(|&&(_, idle, _)| idle) {
+        let warning = Error::input(format!("`{key}` has no effect in this case"));
+        host.warn(warning.help(format!("it is for {purpose}")).in_key(key));
+    }
+}

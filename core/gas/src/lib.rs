@@ -8,12 +8,17 @@ mod periodic;
 mod problem;
 mod properties;
 pub mod quantities;
+pub mod steady;
+mod vessel;
+mod walls;
 
 pub use boundary::{inlet_state, outlet_state};
 pub use keys::*;
 pub use periodic::{Twin, periodic_twins};
 pub use problem::Problem;
 pub use properties::Properties;
+pub use vessel::Vessel;
+pub use walls::{Thermal, WallInlets};
 
 /// Density, pressure and three components of velocity; or mass, energy and momentum.
 pub type Variables = [f64; 5];

@@ -16,20 +16,22 @@ pub fn declare() -> Declaration {
         Quantity::scalar("energy", "J/m³", "internal and kinetic energy per unit volume"),
         Quantity::scalar(COEFFICIENT, "", "(p − p∞) / (½ ρ∞ U∞²), if there is a free stream that moves"),
     ];
-    let heat_flux =
-        Quantity::scalar("heat_flux", "W/m²", "the heat that leaves the gas through a `NoSlipWall`");
+    let heat_flux = |about| Quantity::scalar("heat_flux", "W/m²", about);
     let on_faces = [
         Quantity::vector("force", "Pa", "p − p∞ and friction on a boundary: its `Integral` is the force"),
         Quantity::vector("moment", "N/m", "the moment of `force` about `moment_centre`"),
         Quantity::vector("wall_shear", "Pa", "the friction on a `NoSlipWall`"),
-        heat_flux.clone(),
+        heat_flux("the heat that leaves the gas through a `NoSlipWall`"),
     ];
     let given = (everywhere.map(|each| each.on(Location::Cells)).into_iter())
         .chain(on_faces.map(|each| each.on(Location::Faces)));
     given
         .fold(Declaration::default(), Declaration::give)
         .take(Quantity::scalar("temperature", "K", "the temperature of a `NoSlipWall`"))
-        .take(heat_flux.conserved())
+        .take(
+            heat_flux("the heat that leaves the sender, and so enters the gas through a `NoSlipWall`")
+                .conserved(),
+        )
 }
 
 /// Takes out what has no meaning without a free stream.

@@ -1,7 +1,12 @@
 //! What a case says about the scheme.
 
+use tenon_gas::steady::TOLERANCE;
 use tenon_gas::{Flux, Integrator, Limiter, Reconstruction, flow_parameters};
 use tenon_sdk::prelude::*;
+
+const MAX_ITERATIONS: usize = 20000;
+const REDUCTION: f64 = 0.01;
+const SUBITERATIONS: usize = 24;
 
 flow_parameters! {
     /// Flow of an ideal gas on a structured block that may move, by Beam and Warming's implicit scheme.
@@ -15,16 +20,17 @@ flow_parameters! {
         #[key(above = 0)]
         pub cfl: Option<f64>,
         /// Where a steady solve stops: the root mean square of each node's imbalance over its flux scale.
-        #[key(default = 1e-9, above = 0, below = 1)]
+        /// Slow viscous flow goes on until that is also small beside what friction and conduction carry.
+        #[key(default = TOLERANCE, above = 0, below = 1)]
         pub tolerance: f64,
         /// The most iterations of a steady solve.
-        #[key(default = 20000, least = 1)]
+        #[key(default = MAX_ITERATIONS, least = 1)]
         pub max_iterations: usize,
         /// Where the subiterations of a time step stop: the residual over the time derivative.
-        #[key(default = 0.01, above = 0, below = 1)]
+        #[key(default = REDUCTION, above = 0, below = 1)]
         pub reduction: f64,
         /// The most subiterations. A step that needs more is taken again at half the length.
-        #[key(default = 24, least = 3)]
+        #[key(default = SUBITERATIONS, least = 3)]
         pub subiterations: usize,
         /// k₂, the weight of the second difference that captures shocks.
         #[key(default = 2.0, least = 0)]
@@ -44,7 +50,18 @@ flow_parameters! {
 }
 
 impl BeamWarming {
-    pub fn warn_of_idle_keys(&self, host: &Host) {
+    pub fn warn_of_idle_keys(&self, transient: bool, host: &Host) {
+        let (steady, timed) =
+            ("a case without `time`; a time step has `reduction` and `subiterations`", "a case with `time`");
+        tenon_gas::warn_of_idle_keys(
+            host,
+            &[
+                ("tolerance", transient && self.tolerance != TOLERANCE, steady),
+                ("max_iterations", transient && self.max_iterations != MAX_ITERATIONS, steady),
+                ("reduction", !transient && self.reduction != REDUCTION, timed),
+                ("subiterations", !transient && self.subiterations != SUBITERATIONS, timed),
+            ],
+        );
         let central = "it takes central differences: see `shock_dissipation` and `smooth_dissipation`";
         let keys = [
             ("flux", self.flux.is_some(), central),

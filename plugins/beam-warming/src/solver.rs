@@ -72,7 +72,7 @@ impl Component for BeamWarming {
     }
 
     fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
-        self.warn_of_idle_keys(host);
+        self.warn_of_idle_keys(setup.transient, host);
         Ok(Box::new(Flow::new(self, setup, host)?))
     }
 }
@@ -200,8 +200,7 @@ impl FieldSolver for Flow {
     }
 
     fn receive(&mut self, inlet: usize, samples: Samples) -> Result<()> {
-        self.walls.receive(inlet, samples);
-        Ok(())
+        self.walls.receive(inlet, samples)
     }
 
     fn move_mesh(&mut self, nodes: &[Point]) -> Result<()> {

@@ -5,7 +5,8 @@ use crate::boundary::{face_area, positive};
 use crate::equations::Node;
 use crate::lattice::{Lattice, flatten};
 use tenon_gas::{
-    Condition, ENERGY, MOMENTUM, PRESSURE, Problem, Properties, Variables, velocity, with_velocity,
+    Condition, ENERGY, MOMENTUM, PRESSURE, Problem, Properties, Thermal, Variables, WallInlets, velocity,
+    with_velocity,
 };
 use tenon_sdk::mesh::vector::dot;
 use tenon_sdk::prelude::*;
@@ -54,12 +55,10 @@ impl Wall {
     }
 }
 
-struct Received {
+struct Receiving {
     /// The faces that take a heat flux, or else the nodes of the mesh that take a temperature.
     faces: Place,
     points: Vec<usize>,
-    is_flux: bool,
-    samples: Samples,
 }
 
 pub struct Walls {
@@ -67,7 +66,7 @@ pub struct Walls {
     origins: Vec<Point>,
     /// Each face, in order, and the entry of `boundaries` that governs it.
     faces: Vec<(Entity, usize)>,
-    received: Vec<Received>,
+    received: WallInlets<Receiving>,
 }
 
 impl Walls {
@@ -75,7 +74,7 @@ impl Walls {
         let sticks = |&entry: &usize| matches!(problem.boundaries.0[entry], Condition::NoSlipWall { .. });
         let governed = problem.boundaries.governing(mesh)?.into_iter();
         let faces = governed.filter_map(|(face, entry)| Some((face, entry.filter(sticks)?))).collect();
-        Ok(Self { lattice: *lattice, origins: origins.to_vec(), faces, received: Vec::new() })
+        Ok(Self { lattice: *lattice, origins: origins.to_vec(), faces, received: WallInlets::default() })
     }
 
     pub fn connect(&mut self, mesh: &Mesh, inlet: &Inlet) -> Result<Quadrature> {
@@ -86,21 +85,21 @@ impl Walls {
                 .at(mesh.geometry(other).centre()));
         }
         let (is_flux, (points, sites)) = (inlet.quantity == "heat_flux", mesh.node_sites(&inlet.place));
-        self.received.push(Received {
-            faces: inlet.place.clone(),
-            points,
-            is_flux,
-            samples: Samples::default(),
-        });
-        Ok(if is_flux {
+        let wanted = if is_flux {
             mesh.quadrature(&inlet.place, 1)
         } else {
             Quadrature { weights: vec![0.0; sites.len()], sites }
-        })
+        };
+        self.received.open(
+            inlet,
+            Receiving { faces: inlet.place.clone(), points },
+            mesh.positions(&wanted.sites),
+        );
+        Ok(wanted)
     }
 
-    pub fn receive(&mut self, inlet: usize, samples: Samples) {
-        self.received[inlet].samples = samples;
+    pub fn receive(&mut self, inlet: usize, samples: Samples) -> Result<()> {
+        self.received.receive(inlet, samples)
     }
 
     /// Sets the walls of the nodes as they are at a time. `velocity` is that of a node of the mesh.
@@ -119,14 +118,14 @@ impl Walls {
         let mut change = |point, change: &dyn Fn(&mut Wall)| {
             nodes[unknown(point)].wall.iter_mut().for_each(|wall| change(wall))
         };
-        let arrived = || self.received.iter().filter(|received| !received.samples.times.is_empty());
+        let arrived: Vec<_> = self.received.at(time).collect();
         for (entry, (name, condition)) in problem.boundaries.0.iter().enumerate() {
             let mut own = Vec::new();
             for &(face, _) in self.faces.iter().filter(|face| face.1 == entry) {
                 let points = mesh.entity(face).1;
                 let area = face_area(mesh, face) / points.len() as f64;
                 points.iter().for_each(|&point| change(point, &|wall| wall.area += area));
-                if arrived().all(|received| received.faces.binary_search(&face).is_err()) {
+                if arrived.iter().all(|(received, _)| received.faces.binary_search(&face).is_err()) {
                     own.extend(points);
                 }
             }
@@ -139,19 +138,17 @@ impl Walls {
                 }
             }
         }
-        for received in arrived() {
-            for (index, value) in received.samples.at(time).into_iter().enumerate() {
-                if received.is_flux {
-                    // What leaves the sender enters the gas.
-                    let points = mesh.entity(received.faces[index]).1;
-                    let heat = value * face_area(mesh, received.faces[index]) / points.len() as f64;
-                    points.into_iter().for_each(|point| change(point, &|wall| wall.heat -= heat));
-                } else if value > 0.0 {
-                    change(received.points[index], &|wall| wall.temperature = Some(value));
-                } else {
-                    return Err(Error::failure(format!("the wall receives a temperature of {value}"))
-                        .help("a gas needs absolute temperatures")
-                        .at(mesh.nodes[received.points[index]]));
+        for (received, values) in arrived {
+            for (index, value) in values.into_iter().enumerate() {
+                match value {
+                    Thermal::HeatFlux(flux) => {
+                        let points = mesh.entity(received.faces[index]).1;
+                        let heat = flux * face_area(mesh, received.faces[index]) / points.len() as f64;
+                        points.into_iter().for_each(|point| change(point, &|wall| wall.heat += heat));
+                    }
+                    Thermal::Temperature(value) => {
+                        change(received.points[index], &|wall| wall.temperature = Some(value))
+                    }
                 }
             }
         }
@@ -161,7 +158,6 @@ impl Walls {
 
 impl Instance for Walls {
     fn state(&mut self, state: &mut State) -> Result<()> {
-        let mut inlets = self.received.iter_mut().enumerate();
-        inlets.try_for_each(|(inlet, received)| state.nested(&inlet.to_string(), &mut received.samples))
+        self.received.state(state)
     }
 }

@@ -1,6 +1,11 @@
 //! The keys of the scheme. Those of the problem are the same for every solver of compressible flow.
 
+use tenon_gas::steady::TOLERANCE;
 use tenon_gas::{Flux, Integrator, Limiter, Reconstruction};
+use tenon_sdk::Host;
+
+const REDUCTION: f64 = 1e-4;
+const MAX_ITERATIONS: usize = 1000;
 
 tenon_gas::flow_parameters! {
     /// Flow of an ideal gas, with or without viscosity, steady or not, on any mesh in 2D or 3D, which may move.
@@ -26,14 +31,38 @@ tenon_gas::flow_parameters! {
         #[key(above = 0)]
         pub cfl: Option<f64>,
         /// Where a steady solve stops: the root mean square of each cell's imbalance over the flux
-        /// that its own waves carry.
-        #[key(default = 1e-9, above = 0, below = 1)]
+        /// that its own waves carry. Slow viscous flow goes on until that is also small beside what
+        /// friction and conduction carry.
+        #[key(default = TOLERANCE, above = 0, below = 1)]
         pub tolerance: f64,
         /// The factor by which `DualTime` lowers that residual in each step.
-        #[key(default = 1e-4, above = 0, below = 1)]
+        #[key(default = REDUCTION, above = 0, below = 1)]
         pub reduction: f64,
         /// The most iterations of a steady solve, or of one step of `DualTime`.
-        #[key(default = 1000, least = 1)]
+        #[key(default = MAX_ITERATIONS, least = 1)]
         pub max_iterations: usize,
+    }
+}
+
+impl AleEuler {
+    pub fn warn_of_idle_keys(&self, transient: bool, host: &Host) {
+        let dual = transient && self.integrator == Integrator::DualTime;
+        tenon_gas::warn_of_idle_keys(
+            host,
+            &[
+                ("tolerance", transient && self.tolerance != TOLERANCE, "a case without `time`"),
+                (
+                    "max_iterations",
+                    transient && !dual && self.max_iterations != MAX_ITERATIONS,
+                    "a case without `time`, or `integrator: DualTime`",
+                ),
+                (
+                    "reduction",
+                    !dual && self.reduction != REDUCTION,
+                    "a case with `time` and `integrator: DualTime`",
+                ),
+                ("integrator", !transient && self.integrator != Integrator::Rk2, "a case with `time`"),
+            ],
+        );
     }
 }

@@ -45,6 +45,7 @@ impl Component for AleEuler {
                 Error::input(format!("`{:?}` leaves nothing of the parabola of `Quick`", self.limiter));
             return Err(error.help("use `VanAlbada` or `None` with it").in_key("limiter"));
         }
+        self.warn_of_idle_keys(setup.transient, host);
         let tuning = Tuning { instructions: pulp::Arch::new(), threads: host.threads() };
         Ok(Box::new(Flow::new(self, setup, tuning, host)?))
     }
@@ -179,7 +180,7 @@ impl FieldSolver for Flow {
             Error::input(format!("the flow takes `{}` on a `NoSlipWall` only", inlet.quantity))
                 .help("name such a boundary, as in \"air/wall\", and give the gas a `viscosity`")
         };
-        self.cells.faces().and_then(|faces| faces.connect(inlet)).ok_or_else(refusal)?;
+        self.cells.faces().and_then(|faces| faces.connect(inlet, &self.mesh)).ok_or_else(refusal)?;
         self.quadrature(&inlet.place).map(Option::unwrap_or_default)
     }
 

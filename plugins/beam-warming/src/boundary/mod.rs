@@ -172,6 +172,10 @@ pub fn positive(formula: &Formula, points: &[Point], time: f64, [entry, key]: [&
 }
 
 impl Gate {
+    pub fn normal(&self) -> Point {
+        self.plane.normal
+    }
+
     pub fn wall_pressure(&self, gas: &Properties, nodes: &[Node]) -> f64 {
         self.plane.wall_pressure(gas, &gas.primitive(&nodes[self.nodes[0]].conserved))
     }

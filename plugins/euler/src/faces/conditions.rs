@@ -3,7 +3,7 @@
 use super::boundary::{Border, Kind};
 use super::topology::Topology;
 use std::collections::BTreeMap;
-use tenon_gas::Condition;
+use tenon_gas::{Condition, Thermal, WallInlets};
 use tenon_sdk::mesh::vector::{dot, unit};
 use tenon_sdk::prelude::*;
 
@@ -16,16 +16,10 @@ struct Group {
     centres: Vec<Point>,
 }
 
-/// A wall's temperature or heat flux from another field.
-struct Received {
-    faces: Vec<usize>,
-    kind: fn(f64) -> Kind,
-    samples: Samples,
-}
-
 pub struct Conditions {
     groups: Vec<Group>,
-    inlets: Vec<Received>,
+    /// With the numbers of their faces.
+    pub inlets: WallInlets<Vec<usize>>,
     /// Whether a formula has the time in it.
     timed: bool,
 }
@@ -112,42 +106,32 @@ impl Conditions {
         let mut borders = vec![Border { kind: Kind::Slip, velocity: [0.0; 3] }; topology.boundary.len()];
         groups.iter().try_for_each(|group| group.apply(0.0, &mut borders))?;
         let timed = groups.iter().flat_map(Group::formulas).any(|(_, formula)| formula.uses("t"));
-        Ok((Self { groups, inlets: Vec::new(), timed }, borders))
+        Ok((Self { groups, inlets: WallInlets::default(), timed }, borders))
     }
 
     /// Opens an inlet, if all of its place is a wall without slip.
-    pub fn connect(&mut self, inlet: &Inlet, topology: &Topology, borders: &[Border]) -> Option<()> {
+    pub fn connect(
+        &mut self,
+        inlet: &Inlet,
+        mesh: &Mesh,
+        topology: &Topology,
+        borders: &[Border],
+    ) -> Option<()> {
         let sticks = |&face: &usize| matches!(borders[face].kind, Kind::Heated(_) | Kind::Isothermal(_));
         let faces = inlet.place.iter().map(|face| topology.boundary.binary_search(face).ok().filter(sticks));
-        // What leaves the sender enters the gas.
-        let kind =
-            if inlet.quantity == "temperature" { Kind::Isothermal } else { |flux: f64| Kind::Heated(-flux) };
-        self.inlets.push(Received {
-            faces: faces.collect::<Option<_>>()?,
-            kind,
-            samples: Samples::default(),
-        });
+        let centres = inlet.place.iter().map(|&face| mesh.geometry(face).centre());
+        self.inlets.open(inlet, faces.collect::<Option<_>>()?, centres.collect());
         Some(())
-    }
-
-    pub fn receive(&mut self, inlet: usize, samples: Samples) -> Result<()> {
-        let inlet = &mut self.inlets[inlet];
-        let frozen = |&&value: &&f64| matches!((inlet.kind)(value), Kind::Isothermal(_)) && value <= 0.0;
-        if let Some(temperature) = samples.values.iter().find(frozen) {
-            return Err(Error::failure(format!("a wall has received the temperature {temperature}"))
-                .help("the gas needs absolute temperatures"));
-        }
-        inlet.samples = samples;
-        Ok(())
     }
 
     /// Gives the faces their values at this time.
     pub fn apply(&self, time: f64, borders: &mut [Border]) -> Result<()> {
         self.groups.iter().take_while(|_| self.timed).try_for_each(|group| group.apply(time, borders))?;
-        for Received { faces, kind, samples } in
-            self.inlets.iter().filter(|inlet| !inlet.samples.times.is_empty())
-        {
-            faces.iter().zip(samples.at(time)).for_each(|(&face, value)| borders[face].kind = kind(value));
+        for (&face, value) in self.inlets.at(time).flat_map(|(faces, values)| faces.iter().zip(values)) {
+            borders[face].kind = match value {
+                Thermal::Temperature(temperature) => Kind::Isothermal(temperature),
+                Thermal::HeatFlux(flux) => Kind::Heated(flux),
+            };
         }
         Ok(())
     }
@@ -155,7 +139,6 @@ impl Conditions {
 
 impl Instance for Conditions {
     fn state(&mut self, state: &mut State) -> Result<()> {
-        let mut inlets = self.inlets.iter_mut().enumerate();
-        inlets.try_for_each(|(number, inlet)| state.nested(&number.to_string(), &mut inlet.samples))
+        self.inlets.state(state)
     }
 }

@@ -146,12 +146,12 @@ impl FacePath {
         })
     }
 
-    pub fn connect(&mut self, inlet: &Inlet) -> Option<()> {
-        self.conditions.connect(inlet, &self.space.topology, &self.space.borders)
+    pub fn connect(&mut self, inlet: &Inlet, mesh: &Mesh) -> Option<()> {
+        self.conditions.connect(inlet, mesh, &self.space.topology, &self.space.borders)
     }
 
     pub fn receive(&mut self, inlet: usize, samples: Samples) -> Result<()> {
-        self.conditions.receive(inlet, samples)?;
+        self.conditions.inlets.receive(inlet, samples)?;
         self.conditions.apply(self.time, &mut self.space.borders)
     }
 

@@ -1,9 +1,11 @@
 //! The steady state, and what an implicit solve leaves behind.
 
 use super::FacePath;
+use super::boundary::Kind;
 use crate::implicit::{Goal, Outcome};
 use crate::scheme::Profile;
-use tenon_gas::{DENSITY, MASS, PRESSURE};
+use tenon_gas::Vessel;
+use tenon_gas::steady::{TOO_SLOW, digest};
 use tenon_sdk::prelude::*;
 
 const FIRST_CFL: f64 = 5.0;
@@ -18,7 +20,7 @@ const MOST_REFILLS: usize = 20;
 
 impl FacePath {
     pub fn settle(&mut self, mesh: &Mesh, cfl: Option<f64>, tolerance: f64) -> Result<()> {
-        let (profile, mass) = (self.space.surroundings.scheme.profile, self.mass());
+        let (profile, vessel) = (self.space.surroundings.scheme.profile, self.vessel());
         let mut goal = Goal { cfl: cfl.unwrap_or(FIRST_CFL), tolerance, reduction: 0.0, curable: 0.0 };
         // A later solve of a coupled case starts from the last, which first order would only spoil.
         if self.history.is_empty() && profile != Profile::Flat {
@@ -29,25 +31,38 @@ impl FacePath {
             goal.cfl = goal.cfl.max(0.1 * outcome.cfl);
         }
         let help = "the flow may have no steady state: add `time` to see; a smooth limiter (`VanAlbada`, `None`) \
-                    or a larger `tolerance` may help, and the run's folder has the whole history of the residual";
-        let closed = !self.space.borders.iter().any(|border| border.kind.is_open());
+                    or a larger `tolerance` may help, or `cfl: 1e8` for slow viscous flow, and the run's folder \
+                    has the whole history of the residual";
         for _ in 0..MOST_REFILLS {
             let outcome = self.iterate_past_limiter(goal);
+            let help = if outcome.residual() <= tolerance { TOO_SLOW } else { help };
             self.conclude(mesh, &outcome, "the steady solve", help)?;
-            // Local steps do not keep the mass, which in a closed box decides the pressure.
-            let refill = mass / self.mass();
-            if !closed || (refill - 1.0).abs() < 1e3 * tolerance {
+            let Some(vessel) = &vessel else { return Ok(()) };
+            let mut restored = self.gas.clone();
+            if vessel.restore(&mut restored) < 1e3 * tolerance {
                 return Ok(());
             }
-            self.gas.iter_mut().for_each(|q| [DENSITY, PRESSURE].into_iter().for_each(|v| q[v] *= refill));
-            goal.cfl = outcome.cfl;
+            (self.gas, goal.cfl) = (restored, outcome.cfl);
         }
-        Err(Error::failure("the steady solve finds no state that keeps the mass of the closed mesh")
-            .help("the heat that enters must leave again; add `time` to see what the gas does"))
+        Err(Error::failure(
+            "the steady solve finds no state that keeps the mass and energy of the closed mesh",
+        )
+        .help("the heat that enters must leave again; add `time` to see what the gas does"))
     }
 
-    fn mass(&self) -> f64 {
-        self.held.iter().map(|held| held.amounts[MASS]).sum()
+    /// What the gas must keep, if the mesh has no openings.
+    fn vessel(&self) -> Option<Vessel> {
+        let (space, volumes) = (&self.space, self.held.iter().map(|held| held.volume).collect());
+        let mut vessel = Vessel::new(space.surroundings.gas, volumes, &self.gas);
+        for (border, face) in space.borders.iter().zip(&space.metrics.faces[space.topology.interior..]) {
+            match border.kind {
+                Kind::Slip => vessel.add_slip_wall(face.normal),
+                Kind::Heated(_) => vessel.add_no_slip_wall(false),
+                Kind::Isothermal(_) => vessel.add_no_slip_wall(true),
+                _ => return None,
+            }
+        }
+        Some(vessel)
     }
 
     /// A limiter can switch to and fro in a few cells for ever. It is then fixed as it stands.
@@ -97,13 +112,9 @@ impl FacePath {
         (self.iterations, self.residual) = (self.iterations + outcome.iterations as f64, outcome.residual());
         let Some(cell) = outcome.worst else { return Ok(()) };
         let Outcome { iterations, residuals, target, .. } = outcome;
-        let shown = (0..residuals.len()).step_by(residuals.len().div_ceil(6)).chain([residuals.len() - 1]);
-        let mut history: Vec<String> =
-            shown.map(|index| format!("{:.1e} ({index})", residuals[index])).collect();
-        history.dedup();
         let message = format!(
             "{solve} has not converged in {iterations} iterations: the residual went {}, and must reach {target:.1e}",
-            history.join(", ")
+            digest(residuals)
         );
         let cell = Entity::cell(self.space.topology.order[cell] as usize);
         Err(Error::failure(message).help(help).at(mesh.geometry(cell).centre()))

@@ -1,6 +1,7 @@
 //! The equations of all cells, made free of units.
 
 use crate::faces::Space;
+use tenon_gas::steady::Transport;
 use tenon_gas::{DENSITY, PRESSURE, VELOCITY, Variables, velocity};
 use tenon_sdk::fem::dot;
 use tenon_sdk::mesh::vector::length;
@@ -75,6 +76,20 @@ impl<'a> Equations<'a> {
         let mach = gas.iter().zip(&scales).map(|(q, scales)| length(velocity(q)) / scales.state[VELOCITY]);
         self.reach = LARGEST_CHANGE * mach.fold(0.0, f64::max).clamp(MACH[0], MACH[1]);
         self.scales = scales;
+    }
+
+    /// The residual at which this gas would be steady.
+    pub fn steady_target(&self, gas: &[Variables], tolerance: f64) -> f64 {
+        let Space { topology, metrics, surroundings, .. } = &*self.space;
+        if surroundings.gas.viscosity.is_none() {
+            return tolerance;
+        }
+        let mut transport = Transport::new(&surroundings.gas, gas[0]);
+        for (ends, face) in topology.ends.iter().zip(&metrics.faces).take(topology.interior) {
+            let wave_rate = self.scales[ends[0] as usize].wave_rate;
+            transport.add(ends.map(|cell| &gas[cell as usize]), face.span(), face.area, wave_rate);
+        }
+        transport.target(tolerance)
     }
 
     /// The weighted imbalance of each cell, with that of a pseudo-step `from` another state.

@@ -16,6 +16,7 @@ use gmres::Gmres;
 use pace::Pace;
 use preconditioner::Factors;
 use tenon_gas::Variables;
+use tenon_gas::steady::TOLERANCE;
 use tenon_sdk::fem::dot;
 
 /// The part of the linear residual that is left, and the most products to get there: with the
@@ -24,6 +25,11 @@ const LINEAR: [(f64, usize); 2] = [(0.1, 12), (0.03, 60)];
 
 /// An update that multiplies the residual by more than this is taken back.
 const SETBACK: f64 = 5.0;
+
+/// Flow is slow if its target is below this. A step that is long enough to help sets off sound in
+/// it, which may raise the residual to `QUIET`.
+const SLOW: f64 = 0.01 * TOLERANCE;
+const QUIET: f64 = 1e-6;
 
 /// The solve has stalled if this many iterations find no lower residual (the second where there is a
 /// cure), or at this Courant number.
@@ -125,6 +131,7 @@ impl Newton {
         let (mut equations, mut pace) = (Equations::new(space, inertia), Pace::new(goal.cfl));
         let [mut residual, mut update, mut other] = std::array::from_fn(|_| vec![[0.0; 5]; gas.len()]);
         let (mut residuals, mut best, mut allowed, mut turned) = (Vec::new(), 0, None, false);
+        let mut slow = false;
         loop {
             equations.rescale(gas);
             *equations.space.first_order.get_mut() = 0;
@@ -144,7 +151,13 @@ impl Newton {
             } else {
                 best
             };
-            let (target, cfl) = (goal.tolerance.max(goal.reduction * residuals[0]), pace.cfl);
+            let (mut target, cfl) = (goal.tolerance.max(goal.reduction * residuals[0]), pace.cfl);
+            if inertia.is_none() && goal.reduction == 0.0 {
+                slow = now < QUIET && equations.steady_target(gas, TOLERANCE) < SLOW;
+                if now <= target {
+                    target = equations.steady_target(gas, target);
+                }
+            }
             let patience = PATIENCE[usize::from(now < goal.curable && pace.has_been_exact)];
             let stalled = iterations >= self.most_iterations.min(best + patience)
                 || cfl < LEAST_CFL
@@ -177,8 +190,8 @@ impl Newton {
                 }
             } else {
                 equations.updated(gas, &update, 1.0, &mut other);
-                pace.after_rough(peak(update.as_flattened()) / equations.reach, unsolved, &residuals);
-                allowed = Some(SETBACK * now);
+                pace.after_rough(peak(update.as_flattened()) / equations.reach, unsolved, &residuals, slow);
+                allowed = Some((SETBACK * now).max(if slow { QUIET } else { 0.0 }));
             }
             std::mem::swap(gas, &mut other);
         }

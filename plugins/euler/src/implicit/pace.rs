@@ -56,8 +56,10 @@ impl Pace {
     }
 
     /// After a first-order update of this `size` over the largest allowed, which left the part
-    /// `unsolved` of its linear system.
-    pub fn after_rough(&mut self, size: f64, unsolved: f64, residuals: &[f64]) {
+    /// `unsolved` of its linear system. The residual of `slow` flow stands still until the steps are
+    /// long enough for diffusion, which is no fault of the Jacobian.
+    pub fn after_rough(&mut self, size: f64, unsolved: f64, residuals: &[f64], slow: bool) {
+        let cfl = self.cfl;
         self.scale(match () {
             _ if unsolved > 0.7 || size > 6.0 => 0.3,
             _ if unsolved > 0.3 || size > 1.0 => 0.8,
@@ -65,9 +67,10 @@ impl Pace {
         });
         if size > NEAR {
             self.factored = None;
-        } else if let [.., now] = residuals
+        } else if let Some([before, .., now]) = residuals.last_chunk::<{ TRIAL + 1 }>()
             && self.age > TRIAL
-            && *now > 0.5 * residuals[residuals.len() - 1 - TRIAL]
+            && !(slow && self.cfl > cfl)
+            && *now > 0.5 * before
         {
             *self = Self { exact: true, has_been_exact: true, ..Self::new(self.cfl.min(FIRST_EXACT_CFL)) };
         }
