@@ -1,7 +1,7 @@
 //! Schemes, accelerators and mappers. The tests here are between the flow and the plate.
 
 mod masses;
-mod rollback;
+pub mod rollback;
 mod steady;
 mod tube;
 

@@ -13,6 +13,7 @@ mod movers;
 mod output;
 mod outside_plugin;
 mod plate;
+mod plugins;
 mod pressure_laws;
 mod support;
 mod torsion;

@@ -10,18 +10,16 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::OnceLock;
 
-fn library_file(name: &str) -> String {
+pub fn library_file(name: &str) -> String {
     format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")
 }
 
 /// Builds `tests/outside` in a workspace of its own, and returns the folder of its library.
-fn outside() -> &'static str {
+pub fn outside() -> &'static str {
     static BUILT: OnceLock<String> = OnceLock::new();
     BUILT.get_or_init(|| {
         let (source, folder) = (project().join("tests/outside"), Folder::new());
-        for file in fs::read_dir(source.join("src")).unwrap().map(Result::unwrap) {
-            folder.write(&format!("src/{}", file.file_name().display()), fs::read(file.path()).unwrap());
-        }
+        folder.copy(&source.join("src"), "src");
         let manifest = fs::read_to_string(source.join("Cargo.toml")).unwrap();
         folder.write(
             "Cargo.toml",
@@ -43,7 +41,7 @@ pub fn run(folder: &Folder, settings: &[&str]) -> Said {
     folder.run(settings, &["--plugins", outside()])
 }
 
-const ELEMENT: &str = "fields.plate.solver.element=Quadratic";
+pub const ELEMENT: &str = "fields.plate.solver.element=Quadratic";
 
 #[test]
 fn a_new_element_runs_in_the_unchanged_program() {
@@ -110,48 +108,11 @@ fn a_plugin_that_goes_wrong_fails_the_solve_and_loses_nothing() {
     {
         let folder = Folder::with_case(&edited(case, "Panic", fault));
         let said = folder.run(&[], &["--plugins", outside(), "--threads", "2"]);
-        assert_kept(&folder, said.ends(3, phrases).ends(3, &["in field `rod`", "at t = 0.5"]), "rod");
-        assert!(!said.stderr.contains("thread '"), "{}", said.stderr);
-    }
-}
-
-#[test]
-fn a_library_that_is_no_plugin_is_named_with_the_places_searched() {
-    let folder = Folder::with_case(SQUARE);
-    folder.write(&format!("odd/{}", library_file("text")), "no library");
-    let symbol =
-        |name: &str, number: u32| format!("#[no_mangle] pub static {name}: [u32; 32] = [{number}; 32];");
-    for (name, source) in [
-        ("plain", symbol("OTHER", 1)),
-        ("future", symbol("TENON_PLUGIN", 999)),
-        ("alien", symbol("TENON_PLUGIN", 1)),
-    ] {
-        folder.write(&format!("{name}.rs"), source);
-        let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-        Said::by(
-            rustc
-                .args(["--crate-type=cdylib", "--out-dir=odd", &format!("{name}.rs")])
-                .current_dir(folder.path("")),
-        )
-        .ends(0, &[]);
-    }
-    let reasons =
-        [("text", "is no plugin: it cannot be loaded"), ("plain", "is no plugin: it does not export")];
-    let others = [
-        ("future", "was built for another interface: version 999"),
-        ("alien", "was built for another interface"),
-    ];
-    let (unused, needed) =
-        (folder.run(&["n=2"], &["--plugins", "odd"]), folder.run(&[ELEMENT], &["--plugins", "odd"]));
-    for (name, reason) in reasons.into_iter().chain(others) {
-        let file = format!("odd/{}", library_file(name));
-        unused.ends(0, &[&format!("warning: {file} {reason}")]);
-        needed.ends(
-            2,
-            &[&format!("it may be in {file}, which {reason}"), "odd (--plugins)", "(installed)", "(bundled)"],
+        assert_kept(
+            &folder,
+            said.ends(3, phrases).ends(3, &["in field `rod`", "at t = 0.5", &library_file("outside")]),
+            "rod",
         );
-        folder
-            .tenon(&["plugins", "--plugins", &file])
-            .ends(2, &[&format!("error: {file} {reason}"), "(bundled)"]);
+        assert!(!said.stderr.contains("thread '"), "{}", said.stderr);
     }
 }

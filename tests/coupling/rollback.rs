@@ -27,7 +27,7 @@ fn known_as(component: &serde_json::Value) -> String {
 }
 
 /// Small runs that between them use every solver and mover.
-fn trials() -> Vec<(String, Vec<&'static str>)> {
+pub fn trials() -> Vec<(String, Vec<&'static str>)> {
     const VORTICITY: &str = "fields.fluid.solver.method=StreamVorticity";
     let mut trials = vec![
         (small_flutter(), vec![]),

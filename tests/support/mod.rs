@@ -45,6 +45,16 @@ impl Folder {
         std::fs::write(self.path(name), contents).unwrap();
     }
 
+    /// Copies a file, or a folder with all that it holds.
+    pub fn copy(&self, source: &Path, name: &str) {
+        let Ok(entries) = std::fs::read_dir(source) else {
+            return self.write(name, std::fs::read(source).unwrap());
+        };
+        for entry in entries.map(Result::unwrap) {
+            self.copy(&entry.path(), &format!("{name}/{}", entry.file_name().display()));
+        }
+    }
+
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }

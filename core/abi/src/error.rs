@@ -13,6 +13,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Fault {
     /// The case is wrong.
     Input,
+    /// A plugin has broken a rule of the boundary, or has panicked.
+    Bug,
     /// The case is valid, but could not be solved.
     #[default]
     #[serde(other)]
@@ -49,6 +51,12 @@ impl Error {
     /// The solve failed.
     pub fn failure(message: impl Into<String>) -> Self {
         Self { message: message.into(), ..Self::default() }
+    }
+
+    /// A plugin has broken a rule of the boundary.
+    pub fn bug(message: impl Into<String>) -> Self {
+        Self { fault: Fault::Bug, message: message.into(), ..Self::default() }
+            .help("this is a bug in its plugin")
     }
 
     /// Adds a way forward.

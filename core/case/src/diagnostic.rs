@@ -139,7 +139,7 @@ impl Document {
     /// Locates a plugin's error by its key, and says in which field, when and where it happened.
     pub fn explain(&self, error: &Error) -> Diagnostic {
         let mut circumstances = Vec::new();
-        if let ([fields, name, ..], Fault::Solve) = (&error.key[..], error.fault)
+        if let ([fields, name, ..], true) = (&error.key[..], error.fault != Fault::Input)
             && fields == "fields"
         {
             circumstances.push(format!("in field `{name}`"));

@@ -1,6 +1,6 @@
 //! The command line.
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
 /// A multiphysics framework in which every method is a plugin.
@@ -50,6 +50,9 @@ pub enum Command {
     },
     /// List the components that are loaded, and their libraries
     Plugins,
+    /// Start, test, install or remove a plugin of your own
+    #[command(subcommand)]
+    Plugin(PluginCommand),
     /// Describe a component, or a part of the case format such as Case, Block or Probe
     Explain {
         /// Its name in a case file
@@ -68,6 +71,52 @@ pub enum Command {
         /// The case to copy
         example: Option<String>,
     },
+}
+
+#[derive(Subcommand)]
+pub enum PluginCommand {
+    /// Start a plugin in ./NAME, with a working method, a case and a test
+    New {
+        /// element, solver, mover, coupler, accelerator, mapper or linear-solver
+        kind: String,
+        /// Its folder. `my-element` is called `MyElement` in a case
+        name: String,
+        /// The language. Other than Rust, they have elements and solvers only
+        #[arg(long, default_value = "rust")]
+        lang: Language,
+    },
+    /// Check that a plugin does what every component of its kind must
+    Test {
+        /// Its folder, which is built first; its library; or the name of a loaded component
+        path: PathBuf,
+        /// A case that uses it [default: those in its folder]
+        #[arg(long, value_name = "FILE")]
+        case: Vec<PathBuf>,
+        /// Change a parameter of those cases, or the value at a path
+        #[arg(long, value_name = "KEY=VALUE")]
+        set: Vec<String>,
+    },
+    /// Copy a plugin to where every run finds it
+    Install {
+        /// Its folder, which is built first, or its library
+        path: PathBuf,
+    },
+    /// Remove an installed plugin
+    Remove {
+        /// The name of its folder, its file or one of its components
+        name: String,
+    },
+    #[command(hide = true)]
+    Load { library: PathBuf },
+}
+
+#[derive(ValueEnum, Clone, Copy, PartialEq)]
+pub enum Language {
+    Rust,
+    C,
+    #[value(alias = "c++")]
+    Cpp,
+    Fortran,
 }
 
 #[derive(Args)]

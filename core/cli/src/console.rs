@@ -38,6 +38,10 @@ impl Console {
         Self { json, quiet, progress: Mutex::new(None) }
     }
 
+    pub fn is_quiet(&self) -> bool {
+        self.quiet
+    }
+
     fn state(&self) -> MutexGuard<'_, Option<Progress>> {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }

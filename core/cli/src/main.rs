@@ -1,13 +1,15 @@
 //! The program `tenon`.
 
 mod arguments;
+mod carried;
 mod commands;
 mod console;
 mod plugins;
+mod screen;
 
-use arguments::{Arguments, Command};
+use arguments::{Arguments, Command, PluginCommand};
 use clap::Parser;
-use commands::{Ending, Session};
+use commands::{Ending, Session, plugin};
 use console::Console;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -16,6 +18,7 @@ use tenon_sdk::boundary::{catch, record_panics};
 
 fn main() -> ExitCode {
     let Arguments { command, plugins, json, quiet } = Arguments::parse();
+
     record_panics();
     let console = Arc::new(Console::new(json, quiet));
     let ending = catch(|| Ok(execute(command, &plugins, &console))).unwrap_or_else(|panic| {
@@ -36,6 +39,15 @@ fn execute(
         Command::Check { case, solving } => commands::check(&session()?, &case, &solving),
         Command::Verify { paths, solving } => commands::verify(&session()?, &paths, &solving),
         Command::Plugins => Ok(commands::plugins(&session()?)),
+        Command::Plugin(PluginCommand::New { kind, name, lang }) => {
+            plugin::new(&session()?, &kind, &name, lang)
+        }
+        Command::Plugin(PluginCommand::Test { path, case, set }) => {
+            plugin::test(&path, case, &set, folders, console)
+        }
+        Command::Plugin(PluginCommand::Install { path }) => plugin::install(&path, console),
+        Command::Plugin(PluginCommand::Remove { name }) => plugin::remove(&name),
+        Command::Plugin(PluginCommand::Load { library }) => Ok(screen::load_alone(&library)),
         Command::Explain { name } => commands::explain(&session()?, &name),
         Command::Mesh { file, join } => commands::mesh(&file, join, console),
         Command::New { example } => commands::new(example.as_deref()),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use tempfile::{NamedTempFile, TempDir};
 use tenon_case::Diagnostic;
-use tenon_runtime::SearchPlace;
+use tenon_runtime::{Registry, SearchPlace};
 
 static BUNDLED: &[(&str, &str, &[u8])] = tenon_bundle::libraries!();
 
@@ -17,20 +17,34 @@ const STALE: Duration = Duration::from_secs(7 * 24 * 3600);
 /// so a file that still has them need not be read. Reading all took most of a small run's time.
 const UNTOUCHED: u32 = 314_159_200;
 
-/// The places in the order of the search, and a folder that must live as long as they are needed.
-pub fn search_places(folders: &[PathBuf]) -> Result<(Vec<SearchPlace>, Option<TempDir>), Diagnostic> {
+/// The origin of the libraries in [`installed_folder`].
+pub const INSTALLED: &str = "installed";
+
+pub fn installed_folder() -> Option<PathBuf> {
+    dirs::data_dir().map(|data| data.join("tenon/plugins"))
+}
+
+/// A crate's folder stands for that of its release build.
+fn place(origin: &str, path: &Path) -> SearchPlace {
+    match path.join("Cargo.toml").is_file() {
+        true => SearchPlace::new(origin, &path.join("target/release")),
+        false => SearchPlace::new(origin, path),
+    }
+}
+
+/// Every plugin, and a folder that must live as long as they are needed.
+pub fn load(folders: &[PathBuf]) -> Result<(Registry, Option<TempDir>), Diagnostic> {
     if let Some(missing) = folders.iter().find(|folder| !folder.exists()) {
         return Err(Diagnostic::input(
             format!("there is no folder {}", missing.display()),
             "give `--plugins` the folder that holds the library",
         ));
     }
-    let mut places: Vec<SearchPlace> =
-        folders.iter().map(|folder| SearchPlace::new("--plugins", folder)).collect();
+    let mut places: Vec<SearchPlace> = folders.iter().map(|folder| place("--plugins", folder)).collect();
     let listed = std::env::var_os("TENON_PLUGIN_PATH").unwrap_or_default();
     let listed = std::env::split_paths(&listed).filter(|folder| !folder.as_os_str().is_empty());
-    places.extend(listed.map(|folder| SearchPlace::new("TENON_PLUGIN_PATH", &folder)));
-    places.extend(dirs::data_dir().map(|data| SearchPlace::new("installed", &data.join("tenon/plugins"))));
+    places.extend(listed.map(|folder| place("TENON_PLUGIN_PATH", &folder)));
+    places.extend(installed_folder().map(|folder| SearchPlace::new(INSTALLED, &folder)));
 
     let cache =
         std::env::var_os("TENON_CACHE").map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("tenon")));
@@ -46,7 +60,7 @@ pub fn search_places(folders: &[PathBuf]) -> Result<(Vec<SearchPlace>, Option<Te
         }
     };
     places.push(bundled);
-    Ok((places, temporary))
+    Ok((Registry::load(places, crate::screen::screen), temporary))
 }
 
 /// Writes each library that is missing or damaged. Several first starts can do so at once.
@@ -69,7 +83,7 @@ fn unpack(folder: &Path) -> io::Result<SearchPlace> {
         }
     }
     let hashes = BUNDLED.iter().map(|&(_, hash, _)| hash.into()).collect();
-    Ok(SearchPlace { origin: "bundled".into(), path: folder.into(), libraries, hashes })
+    Ok(SearchPlace { origin: SearchPlace::BUNDLED.into(), path: folder.into(), libraries, hashes })
 }
 
 fn is_intact(path: &Path, bytes: &[u8]) -> bool {

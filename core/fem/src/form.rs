@@ -6,7 +6,7 @@
 
 use crate::Jet;
 use std::array::from_fn;
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// A number, with its derivatives by the value and the gradient of each of `N` fields.
 #[derive(Clone, Copy, Debug)]
@@ -60,11 +60,36 @@ impl<const N: usize> Dual<N> {
         self.value
     }
 
+    /// Any function of it, given that function's value and derivative at [`number`](Self::number).
+    #[inline(always)]
+    pub fn through(self, value: f64, derivative: f64) -> Self {
+        Self::with_slopes(value, |i, k| derivative * self.slopes[i][k])
+    }
+
     /// A whole power.
     #[inline(always)]
     pub fn powi(self, power: i32) -> Self {
-        let slope = f64::from(power) * self.value.powi(power - 1);
-        Self::with_slopes(self.value.powi(power), |i, k| slope * self.slopes[i][k])
+        self.through(self.value.powi(power), f64::from(power) * self.value.powi(power - 1))
+    }
+
+    /// Any power.
+    pub fn powf(self, power: f64) -> Self {
+        self.through(self.value.powf(power), power * self.value.powf(power - 1.0))
+    }
+
+    /// The square root.
+    pub fn sqrt(self) -> Self {
+        self.through(self.value.sqrt(), 0.5 / self.value.sqrt())
+    }
+
+    /// The exponential.
+    pub fn exp(self) -> Self {
+        self.through(self.value.exp(), self.value.exp())
+    }
+
+    /// The natural logarithm.
+    pub fn ln(self) -> Self {
+        self.through(self.value.ln(), 1.0 / self.value)
     }
 }
 
@@ -111,6 +136,12 @@ operators! {
     Add add(a: Dual<N>, b: f64) -> Dual<N> = Dual { value: a.value + b, ..a };
     Sub sub(a: Dual<N>, b: f64) -> Dual<N> = Dual { value: a.value - b, ..a };
     Mul mul(a: f64, b: Dual<N>) -> Dual<N> = Dual::with_slopes(a * b.value, |i, k| a * b.slopes[i][k]);
+        Add add(a: f64, b: Dual<N>) -> Dual<N> = b + a;
+    Sub sub(a: f64, b: Dual<N>) -> Dual<N> = -b + a;
+    Mul mul(a: Dual<N>, b: f64) -> Dual<N> = b * a;
+    Div div(a: Dual<N>, b: f64) -> Dual<N> = (1.0 / b) * a;
+    Div div(a: f64, b: Dual<N>) -> Dual<N> = a * b.powi(-1);
+    Div div(a: Dual<N>, b: Dual<N>) -> Dual<N> = a * b.powi(-1);
     Add add(a: Vector<N>, b: Vector<N>) -> Vector<N> = Vector([a.0[0] + b.0[0], a.0[1] + b.0[1]]);
     Sub sub(a: Vector<N>, b: Vector<N>) -> Vector<N> = Vector([a.0[0] - b.0[0], a.0[1] - b.0[1]]);
     Mul mul(a: f64, b: Vector<N>) -> Vector<N> = Vector([a * b.0[0], a * b.0[1]]);

@@ -4,6 +4,8 @@
 //! [`System`] shows a weak form from mesh to residual. Linear shape functions and quadrature rules
 //! are in `tenon-mesh`, which needs them for geometry.
 
+#![warn(missing_docs)]
+
 mod arc_length;
 mod assembly;
 mod basis;

@@ -10,6 +10,8 @@
 //! assert_eq!(values, [2.0, 8.0]);
 //! ```
 
+#![warn(missing_docs)]
+
 mod digits;
 mod evaluate;
 mod operation;

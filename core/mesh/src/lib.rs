@@ -1,5 +1,7 @@
 //! The mesh, its generators, geometry, quality and point search.
 
+#![warn(missing_docs)]
+
 mod curvature;
 pub mod generate;
 mod geometry;

@@ -115,10 +115,7 @@ fn open_inlet(exchange: &Exchange, receiver: &mut Field) -> Result<Quadrature> {
 type Laid = (Box<dyn Mapper>, Vec<Site>, Vec<Point>);
 
 fn lay(exchange: &Exchange, wanted: &Quadrature, fields: [&Field; 2], host: &Host) -> Result<Laid> {
-    let astray = || {
-        Error::failure("a plugin asked for values outside the exchange's place")
-            .help("this is a bug in that plugin")
-    };
+    let astray = || Error::bug("a plugin asked for values outside the exchange's place");
     let [sender, receiver] = fields.map(Field::unmoved);
     let (source, target) =
         (Part::new(&sender, &exchange.from.place), Part::new(&receiver, &exchange.to.place));

@@ -97,6 +97,10 @@ impl Field {
         call(&mut **solver, &self.mesh).map_err(|error| self.blame("solver", error))
     }
 
+    pub fn solver(&mut self) -> Option<(&mut dyn FieldSolver, &Mesh)> {
+        Some((&mut **self.solver.as_mut()?, &self.mesh))
+    }
+
     fn move_mesh(&mut self) -> Result<()> {
         let Some(motion) = &mut self.motion else { return Ok(()) };
         self.revision += 1;
@@ -292,8 +296,7 @@ fn checked(mesh: &Mesh, rule: Quadrature) -> Result<Quadrature> {
     {
         return Ok(rule);
     }
-    Err(Error::failure("the solver gave sites that do not fit its mesh or its weights")
-        .help("this is a bug in its plugin"))
+    Err(Error::bug("the solver gave sites that do not fit its mesh or its weights"))
 }
 
 impl Instance for Field {

@@ -2,6 +2,7 @@
 
 use crate::crew::Crew;
 use crate::{Observer, Registry, clock};
+use indexmap::IndexSet;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tenon_case::{Catalogue, Diagnostic, Document, Severity};
@@ -11,7 +12,7 @@ use tenon_sdk::boundary::abi::{Job, Message, Object, Reply};
 use tenon_sdk::boundary::abi_stable::sabi_trait::TD_Opaque;
 use tenon_sdk::boundary::abi_stable::std_types::{RArc, RStr};
 use tenon_sdk::boundary::{Chosen, catch, decode, to_reply, unwrap_reply};
-use tenon_sdk::{Error, Host, Result};
+use tenon_sdk::{Error, Fault, Host, Result};
 
 /// What all components of one run share.
 pub struct Services {
@@ -20,8 +21,15 @@ pub struct Services {
     pub document: Document,
     pub observer: Arc<dyn Observer>,
     diagnostics: Mutex<Vec<Diagnostic>>,
-    /// Each component that was built, and its nanoseconds.
-    built: Mutex<Vec<(ComponentUse, Arc<AtomicU64>)>>,
+    built: Mutex<Vec<Built>>,
+}
+
+/// A component that the run has built.
+struct Built {
+    used: ComponentUse,
+    chosen: Chosen,
+    bundled: bool,
+    nanoseconds: Arc<AtomicU64>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -69,7 +77,34 @@ impl Services {
     }
 
     pub fn fail(&self, error: &Error) {
-        self.tell(self.document.explain(error));
+        let mut diagnostic = self.document.explain(error);
+        if error.fault != Fault::Input {
+            diagnostic.notes.extend(self.suspects(&error.key));
+        }
+        self.tell(diagnostic);
+    }
+
+    /// Names the library of each outside component that can have caused a failure at this key: the
+    /// one that stands there, those nested in it, and for an exchange all that the coupling uses.
+    fn suspects(&self, key: &[String]) -> Vec<String> {
+        let key = if key.first().is_some_and(|first| first == "coupling") { &key[..1] } else { key };
+        let built = lock(&self.built);
+        let enclosing = built.iter().map(|each| &each.chosen.key).filter(|own| key.starts_with(own));
+        let owner = enclosing.max_by_key(|own| own.len()).map_or(key, |own| own);
+        let outside = built.iter().filter(|each| !each.bundled && each.chosen.key.starts_with(owner));
+        let note = |Built { used: ComponentUse { name, library, .. }, .. }: &Built| {
+            format!("`{name}` comes from {library}; `tenon plugin test` on that file may show what is wrong")
+        };
+        outside.map(note).collect::<IndexSet<_>>().into_iter().collect()
+    }
+
+    pub fn choices(&self, kind: &str, name: &str) -> Vec<Chosen> {
+        let built = lock(&self.built);
+        built
+            .iter()
+            .filter(|each| each.used.kind == kind && each.used.name == name)
+            .map(|each| each.chosen.clone())
+            .collect()
     }
 
     pub fn warn(&self, warning: &Error) {
@@ -81,7 +116,7 @@ impl Services {
     }
 
     pub fn components(&self) -> Vec<ComponentUse> {
-        let complete = |(used, nanoseconds): &(ComponentUse, Arc<AtomicU64>)| ComponentUse {
+        let complete = |Built { used, nanoseconds, .. }: &Built| ComponentUse {
             sha256: self
                 .registry
                 .entry(&used.kind, &used.name)
@@ -94,20 +129,21 @@ impl Services {
     }
 
     /// The clock of a component. One that is built again for the same key is listed once.
-    fn enrol(&self, used: ComponentUse) -> Arc<AtomicU64> {
-        let mut built = lock(&self.built);
-        let same = |other: &ComponentUse| {
+    fn enrol(&self, new: Built) -> Arc<AtomicU64> {
+        let (mut built, used) = (lock(&self.built), &new.used);
+        let same = |Built { used: other, .. }: &Built| {
             (&other.kind, &other.name, &other.key) == (&used.kind, &used.name, &used.key)
         };
-        let index = built.iter().position(|(other, _)| same(other)).unwrap_or(built.len());
+        let index = built.iter().position(same).unwrap_or(built.len());
         if index == built.len() {
-            built.push((used, Arc::default()));
+            built.push(new);
         }
-        built[index].1.clone()
+        built[index].nanoseconds.clone()
     }
 
     fn create(self: &Arc<Self>, kind: &str, choice: Message, setup: Message) -> Result<Object> {
-        let Chosen { method: name, key, .. } = decode(&choice)?;
+        let chosen: Chosen = decode(&choice)?;
+        let (name, key) = (chosen.method.clone(), chosen.key.clone());
         let entry = self.registry.entry(kind, &name).ok_or_else(|| {
             Error::input(format!("there is no {kind} `{name}`"))
                 .help(self.registry.search_notes().join("; "))
@@ -140,7 +176,8 @@ impl Services {
             sha256: String::new(),
             wall_s: 0.0,
         };
-        let nanoseconds = self.enrol(used);
+        let nanoseconds =
+            self.enrol(Built { used, chosen, bundled: entry.is_bundled(), nanoseconds: Arc::default() });
         unwrap_reply(entry.library.table.create(entry.index, choice, setup, self.table(nanoseconds)))
     }
 }

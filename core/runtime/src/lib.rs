@@ -5,13 +5,17 @@ mod crew;
 mod exchange;
 mod field;
 mod host;
+mod loading;
 mod motion;
 mod registry;
 mod results;
 mod run;
 mod schedule;
 mod simulation;
+mod trial;
 mod work;
 
+pub use loading::Refusal;
 pub use registry::{Entry, Registry, SearchPlace};
 pub use run::{Observer, Outcome, Request, check, run};
+pub use trial::{Trial, Unwatched, bare_host};

@@ -1,11 +1,12 @@
-//! Finding and loading plugin libraries.
+//! The plugin libraries on the search path, and their components.
 
+use crate::loading::{Refusal, open};
 use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use tenon_case::{Catalogue, Diagnostic, Severity};
 use tenon_sdk::boundary::abi::tables::LibraryObject;
-use tenon_sdk::boundary::{Chosen, abi, decode, encode, unwrap_reply};
+use tenon_sdk::boundary::{Chosen, decode, encode, unwrap_reply};
 use tenon_sdk::{Declaration, Description};
 
 /// One of the places in which plugins are looked for.
@@ -21,6 +22,9 @@ pub struct SearchPlace {
 }
 
 impl SearchPlace {
+    /// The origin of the libraries that come with the program.
+    pub const BUNDLED: &str = "bundled";
+
     /// A library, or those directly in a folder in the order of their names.
     pub fn new(origin: &str, path: &Path) -> Self {
         let entries = std::fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path());
@@ -62,6 +66,11 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// Whether it comes with the program.
+    pub fn is_bundled(&self) -> bool {
+        self.origin == SearchPlace::BUNDLED
+    }
+
     /// Its file.
     pub fn library(&self) -> &Path {
         &self.library.path
@@ -73,12 +82,15 @@ pub struct Registry {
     entries: Vec<Entry>,
     places: Vec<SearchPlace>,
     /// The files that could not be loaded, and why.
-    refused: Vec<(PathBuf, String)>,
+    refused: Vec<(PathBuf, Refusal)>,
 }
 
 impl Registry {
-    /// Loads every library of these places.
-    pub fn load(places: Vec<SearchPlace>) -> Self {
+    /// Loads every library of these places, but for those that `screen` refuses first.
+    pub fn load(
+        places: Vec<SearchPlace>,
+        screen: impl Fn(&SearchPlace, &Path) -> Result<(), Refusal>,
+    ) -> Self {
         let (mut entries, mut refused, mut seen) = (Vec::<Entry>::new(), Vec::new(), Vec::new());
         for (place, (number, file)) in
             places.iter().flat_map(|place| place.libraries.iter().enumerate().map(move |file| (place, file)))
@@ -89,7 +101,7 @@ impl Registry {
                 continue;
             }
             seen.push(path.clone());
-            let (table, descriptions) = match open(&path) {
+            let (table, descriptions) = match screen(place, &path).and_then(|()| open(&path)) {
                 Ok(opened) => opened,
                 Err(reason) => {
                     refused.push((file.clone(), reason));
@@ -133,11 +145,10 @@ impl Registry {
     /// The files that could not be loaded. One that the user named by itself is an error, and one
     /// that merely lies in a folder is a warning, until a case turns out to need it.
     pub fn problems(&self) -> Vec<Diagnostic> {
-        let problem = |(file, reason): &(PathBuf, String)| {
-            let help = "build it against this release's SDK, with `export!` and `crate-type = [\"cdylib\"]`, or remove it";
+        let problem = |(file, Refusal { reason, fix }): &(PathBuf, Refusal)| {
             let diagnostic = Diagnostic {
                 notes: vec![self.searched()],
-                ..Diagnostic::input(format!("{} {reason}", file.display()), help)
+                ..Diagnostic::input(format!("{} {reason}", file.display()), fix)
             };
             if self.places.iter().any(|place| place.path == *file) {
                 diagnostic
@@ -167,39 +178,7 @@ impl Catalogue for Registry {
         let refused = self
             .refused
             .iter()
-            .map(|(file, reason)| format!("it may be in {}, which {reason}", file.display()));
+            .map(|(file, Refusal { reason, .. })| format!("it may be in {}, which {reason}", file.display()));
         refused.chain([self.searched()]).collect()
     }
-}
-
-/// Loads a library for good: its code must outlive every object that it makes.
-#[allow(unsafe_code)]
-fn open(path: &Path) -> Result<(LibraryObject, Vec<Description>), String> {
-    // SAFETY: loading runs the library's initialisers, which the user trusts by putting it on the search path.
-    let library = unsafe { libloading::Library::new(path) }.map_err(|error| {
-        let cause = std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string);
-        format!(
-            "is no plugin: it cannot be loaded ({})",
-            cause.trim_start_matches(&format!("{}: ", path.display()))
-        )
-    })?;
-    let library: &'static libloading::Library = Box::leak(Box::new(library));
-    // SAFETY: the symbol is only an address so far.
-    let entry = *unsafe { library.get::<*const abi::Entry>(abi::ENTRY_SYMBOL) }
-        .map_err(|_| format!("is no plugin: it does not export `{}`", abi::ENTRY_SYMBOL))?;
-    // SAFETY: in every generation of the boundary, the entry begins with the generation's number.
-    let interface = unsafe { entry.cast::<u32>().read_unaligned() };
-    if interface != abi::INTERFACE {
-        return Err(format!(
-            "was built for another interface: version {interface}, where this program has {}",
-            abi::INTERFACE
-        ));
-    }
-    // SAFETY: it is of our generation, so it is an `Entry`.
-    let entry = unsafe { &*entry };
-    let table = entry.header.is_valid().then(|| (entry.open)().open::<LibraryObject>()).flatten();
-    let table =
-        table.ok_or("was built for another interface: its tables of methods differ from this program's")?;
-    let descriptions = unwrap_reply(table.components()).and_then(|message| decode(&message));
-    Ok((table, descriptions.map_err(|error| format!("could not list its components: {error}"))?))
 }

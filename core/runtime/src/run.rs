@@ -9,7 +9,7 @@ use crate::simulation::Simulation;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
-use tenon_case::{Case, Diagnostic, Severity};
+use tenon_case::{Case, Diagnostic, Severity, Time};
 use tenon_report::{FORMAT_VERSION, FileError, Status, Summary, Verdict, Writer};
 use tenon_sdk::boundary::catch;
 use tenon_sdk::{Error, Result};
@@ -74,23 +74,38 @@ pub fn run(request: &Request, folder: Option<&Path>, judge: bool) -> Outcome {
     prepare(request, |run| run.execute(folder, judge))
 }
 
-fn prepare(request: &Request, then: impl FnOnce(&mut Run) -> Option<Summary>) -> Outcome {
-    let began = Instant::now();
+/// Checks a case, builds what is sound, and starts it if all is. The services hold what went wrong.
+pub(crate) fn assemble(request: &Request) -> (Case, Simulation, Arc<Services>) {
     let checked = tenon_case::check(request.name, request.text, request.overrides, &**request.registry);
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let crew = Crew::new(if request.threads > 0 { request.threads } else { cores() });
     let services = Services::new(request.registry.clone(), crew, checked.document, request.observer.clone());
     checked.diagnostics.into_iter().for_each(|diagnostic| services.tell(diagnostic));
-    let (mut case, sound) = (checked.case, || status(&services.diagnostics()) == Status::Ok);
+    let mut case = checked.case;
     let mut simulation = Simulation::build(&mut case, &services);
-    let cells = simulation.network.fields.iter().map(|field| field.mesh.cell_count());
-    let fields = simulation.network.names.iter().cloned().zip(cells).collect();
-    if sound() {
+    if status(&services.diagnostics()) == Status::Ok {
         simulation.start().unwrap_or_else(|error| services.fail(&error));
     }
+    (case, simulation, services)
+}
+
+/// The end of the window that follows so many `steps`, which have reached `time`.
+pub(crate) fn next_end(simulation: &mut Simulation, span: Time, steps: usize, time: f64) -> Result<f64> {
+    match (span.step, &mut simulation.network.fields[..]) {
+        (Some(step), _) => Ok(window_end(steps + 1, step, span.end)),
+        (None, [only]) => only.stable_step(span.end).map(|step| land(time + step, step, span.end)),
+        (None, _) => Err(Error::input("several fields need a time step").under(&["time"])),
+    }
+}
+
+fn prepare(request: &Request, then: impl FnOnce(&mut Run) -> Option<Summary>) -> Outcome {
+    let began = Instant::now();
+    let (mut case, simulation, services) = assemble(request);
+    let cells = simulation.network.fields.iter().map(|field| field.mesh.cell_count());
+    let fields = simulation.network.names.iter().cloned().zip(cells).collect();
     let results = Results::new(&mut case, &simulation, &services);
     let mut run = Run { case, simulation, results, services: &services, began, steps: 0, time: 0.0 };
-    let summary = if sound() { then(&mut run) } else { None };
+    let summary = if status(&services.diagnostics()) == Status::Ok { then(&mut run) } else { None };
     let diagnostics = services.diagnostics();
     Outcome { status: status(&diagnostics), diagnostics, fields, summary }
 }
@@ -193,13 +208,7 @@ impl Run<'_> {
                 return Ok(true);
             }
             self.simulation.regrid()?;
-            let end = match (time.step, &mut self.simulation.network.fields[..]) {
-                (Some(step), _) => window_end(self.steps + 1, step, time.end),
-                (None, [only]) => {
-                    only.stable_step(time.end).map(|step| land(self.time + step, step, time.end))?
-                }
-                (None, _) => return Err(Error::input("several fields need a time step").under(&["time"])),
-            };
+            let end = next_end(&mut self.simulation, time, self.steps, self.time)?;
             self.simulation.advance(self.time, end)?;
             (self.time, self.steps) = (end, self.steps + 1);
             self.services.observer.progress(end / time.end, Some(end));

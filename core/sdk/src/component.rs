@@ -16,8 +16,9 @@ pub trait Component: DeserializeOwned + JsonSchema {
     const NAME: &str;
 
     /// Its quantities and abilities, by which the host refuses a bad pairing before the run.
+    /// By default they are the [usual ones](Kind::declaration) of its kind.
     fn declare() -> Declaration {
-        Declaration::default()
+        Self::Kind::declaration()
     }
 
     /// The same for these parameters, where they decide what it gives or can do.
@@ -36,6 +37,17 @@ pub trait Kind: Instance {
 
     /// What a component of this kind is built on, apart from its parameters.
     type Setup: Serialize + DeserializeOwned;
+
+    /// What a component of this kind usually declares: nothing, unless the kind's trait says otherwise.
+    fn declaration() -> Declaration {
+        Declaration::default()
+    }
+
+    /// What a unit test gets, which has no host to ask.
+    #[doc(hidden)]
+    fn stand_in(_setup: &Self::Setup) -> Option<Box<Self>> {
+        None
+    }
 
     #[doc(hidden)]
     fn export(instance: Box<Self>, host: Host) -> Object;

@@ -7,8 +7,8 @@ use tenon_abi::tables::HostObject;
 
 /// A component's way to nested components, threads and the log.
 ///
-/// The default has no host behind it: it runs on one thread and cannot create components,
-/// which is enough for unit tests.
+/// The default has no host behind it, and is for unit tests. It runs on one thread, and the only
+/// component that it can create is a dense linear solver, whichever one is asked for.
 #[derive(Clone, Default)]
 pub struct Host {
     pub(crate) table: Option<Arc<HostObject>>,
@@ -24,8 +24,10 @@ impl Host {
 
     /// Builds the component that a parameter names.
     pub fn create<K: Kind + ?Sized>(&self, choice: &Choice<K>, setup: &K::Setup) -> Result<Box<K>> {
-        let table =
-            self.table.as_ref().ok_or_else(|| Error::failure("there is no host to ask for a component"))?;
+        let Some(table) = &self.table else {
+            return K::stand_in(setup)
+                .ok_or_else(|| Error::failure("there is no host to ask for a component"));
+        };
         let mut chosen = choice.chosen.clone();
         if chosen.key.is_empty() {
             chosen.key.clone_from(&self.key);

@@ -2,6 +2,7 @@
 //!
 //! A component is a struct of [`parameters`] that implements [`Component`]. It builds an object
 //! that implements the trait of its kind (see [`kinds`]), and [`export!`] makes it loadable.
+//! `tenon plugin new` starts a crate with a working example of any kind.
 //!
 //! ```
 //! use tenon_sdk::prelude::*;
@@ -49,6 +50,7 @@ mod instance;
 pub mod kinds;
 mod parameter;
 mod samples;
+pub mod scalar;
 mod state;
 
 pub use component::{Component, Description, Kind};
@@ -77,10 +79,34 @@ pub use {tenon_fem as fem, tenon_formula as formula, tenon_mesh as mesh, tenon_r
 /// The host checks all of that, and works out formulas, before the component sees its parameters.
 pub use tenon_sdk_macros::parameters;
 
+/// Makes a whole [`Component`] of a struct that needs no setup and has no state, as most plate elements do.
+///
+/// The struct holds its [`parameters`], gives it its name, and implements the kind's trait itself.
+///
+/// ```
+/// use tenon_sdk::prelude::*;
+///
+/// /// Meets the answer halfway.
+/// #[component(Accelerator)]
+/// struct Halfway {}
+///
+/// impl Accelerator for Halfway {
+///     fn improve(&mut self, guess: &mut [f64], answer: &[f64]) -> Result<()> {
+///         guess.iter_mut().zip(answer).for_each(|(guess, answer)| *guess = 0.5 * (*guess + answer));
+///         Ok(())
+///     }
+/// }
+///
+/// assert_eq!(Halfway::NAME, "Halfway");
+/// ```
+pub use tenon_sdk_macros::component;
+
 /// The names that nearly every plugin needs.
 pub mod prelude {
     pub use crate::kinds::*;
     pub use crate::mesh::{Entity, Mesh, Place, Point, Quadrature, Shape, Site};
-    pub use crate::{Ability, Boundaries, Choice, Component, Declaration, Error, Formula, Host, Instance};
-    pub use crate::{Location, On, Quantity, Result, Samples, Space, State, export, parameters};
+    pub use crate::{
+        Ability, Boundaries, Choice, Component, Declaration, Error, Formula, Host, Instance, Kind,
+    };
+    pub use crate::{Location, On, Quantity, Result, Samples, Space, State, component, export, parameters};
 }

@@ -27,11 +27,11 @@ impl Component for CubicBlend {
     const NAME: &str = "CubicBlend";
 
     fn declare() -> Declaration {
-        crate::declaration().on_blocks()
+        <dyn Mover>::declaration().on_blocks()
     }
 
     fn build(self, setup: MoverSetup, _: &Host) -> Result<Box<dyn Mover>> {
-        let (mesh, given) = (&setup.mesh, crate::given_nodes(&setup));
+        let (mesh, given) = (&setup.mesh, setup.given());
         let (axes, mut driven) = (Axis::all(mesh, Self::NAME)?, vec![false; mesh.nodes.len()]);
         setup.driven.iter().for_each(|&node| driven[node] = true);
         // A side that only touches a moving wall has driven nodes too, but they fill none of its faces.

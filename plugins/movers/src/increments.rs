@@ -66,8 +66,7 @@ impl Increments {
     /// The midpoint rule, by which a motion that is undone leaves far less drift than by Euler's.
     /// `displacement` is kept at the latest estimate, in which the host finds a cell that collapses.
     fn walk(&mut self, time: f64, displacement: &mut [Point]) -> Result<()> {
-        let goals: Vec<_> =
-            crate::given_nodes(&self.setup).into_iter().map(|node| (node, displacement[node])).collect();
+        let goals: Vec<_> = self.setup.given().into_iter().map(|node| (node, displacement[node])).collect();
         for _ in 0..MOST_INCREMENTS {
             self.place(|reached, node| reached[node]);
             let mut rest = self.rest(time, &goals)?;

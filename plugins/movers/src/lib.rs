@@ -14,17 +14,6 @@ use tenon_sdk::prelude::*;
 
 export!(tfi::Tfi, spring::Spring, rbf::Rbf, cubic_blend::CubicBlend, rigid::Rigid, regrid::Regrid);
 
-/// What every mover here declares.
-fn declaration() -> Declaration {
-    let displacement = Quantity::vector("displacement", "m", "the motion of a boundary");
-    Declaration::default().take(displacement).able(&[Ability::Restore])
-}
-
-/// The nodes whose displacement a mover does not choose.
-fn given_nodes(setup: &MoverSetup) -> Vec<usize> {
-    [&setup.driven[..], &setup.fixed].concat()
-}
-
 /// Builds the mover that another one names under `key`, which must do no more than deform the mesh.
 fn deforming(
     choice: &Choice<dyn Mover>,

@@ -27,7 +27,7 @@ impl Component for Rigid {
 
     fn declare() -> Declaration {
         let about = "the greatest distance of a driven node from where the rigid fit puts it";
-        crate::declaration().able(&[Ability::WholeMesh]).value("misfit", "m", about)
+        <dyn Mover>::declaration().able(&[Ability::WholeMesh]).value("misfit", "m", about)
     }
 
     fn amend(&self, declaration: Declaration) -> Declaration {

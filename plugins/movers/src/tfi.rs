@@ -16,11 +16,11 @@ impl Component for Tfi {
     const NAME: &str = "Tfi";
 
     fn declare() -> Declaration {
-        crate::declaration().on_blocks()
+        <dyn Mover>::declaration().on_blocks()
     }
 
     fn build(self, setup: MoverSetup, _: &Host) -> Result<Box<dyn Mover>> {
-        let (axes, given) = (Axis::all(&setup.mesh, Self::NAME)?, crate::given_nodes(&setup));
+        let (axes, given) = (Axis::all(&setup.mesh, Self::NAME)?, setup.given());
         Ok(Box::new(Interpolation::new(&setup.mesh.nodes, &axes, &given, setup.sliding)))
     }
 }

@@ -4,19 +4,8 @@ use tenon_sdk::prelude::*;
 ///
 /// Its slope follows the eight serendipity functions, and meets Kirchhoff's condition at the corners
 /// and the middles of the edges. A bilinear deflection serves for mass, loads and output.
-#[parameters]
+#[component(PlateElement)]
 pub struct Dkq {}
-
-impl Component for Dkq {
-    type Kind = dyn PlateElement;
-    const NAME: &str = "Dkq";
-
-    fn build(self, _: PlateSetup, _: &Host) -> Result<Box<dyn PlateElement>> {
-        Ok(Box::new(self))
-    }
-}
-
-impl Instance for Dkq {}
 
 impl PlateElement for Dkq {
     fn layout(&mut self) -> Result<PlateLayout> {
@@ -24,21 +13,15 @@ impl PlateElement for Dkq {
         Ok(PlateLayout::new(Shape::Quad, &[Deflection, SlopeX, SlopeY], &[], 1))
     }
 
-    fn operators(
-        &mut self,
-        corners: &[[f64; 2]],
-        local: [f64; 2],
-        mut rows: Operators<&mut [f64]>,
-    ) -> Result<()> {
-        let at = PlatePoint::new(corners, local);
-        rows.add_linear_deflection(&at, 3);
-        rows.add_linear_stretching(&at, 3);
-        rows.add_linear_slopes(&at);
+    fn operators(&mut self, at: &PlatePoint, rows: &mut Rows) -> Result<()> {
+        rows.add_linear_deflection(at, 3);
+        rows.add_linear_stretching(at, 3);
+        rows.add_linear_slopes(at);
         let [r, s] = at.natural;
         let edges =
             [([0, 1], r, s.complement()), ([1, 2], s, r), ([2, 3], r, s), ([3, 0], s, r.complement())];
         for (ends, along, towards) in edges {
-            rows.add_kirchhoff_edge(&at, ends, 4.0 * along * along.complement() * towards);
+            rows.add_kirchhoff_edge(at, ends, 4.0 * along * along.complement() * towards);
         }
         Ok(())
     }

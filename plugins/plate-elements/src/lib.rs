@@ -5,9 +5,9 @@ mod dkt;
 mod mitc4;
 mod morley;
 
-tenon_sdk::export!(dkt::Dkt, dkq::Dkq, mitc4::Mitc4, morley::Morley);
+pub use {dkq::Dkq, dkt::Dkt, mitc4::Mitc4, morley::Morley};
 
-#[cfg(test)]
-mod properties;
+tenon_sdk::export!(Dkt, Dkq, Mitc4, Morley);
+
 #[cfg(test)]
 mod tests;

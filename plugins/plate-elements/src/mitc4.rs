@@ -4,19 +4,8 @@ use tenon_sdk::prelude::*;
 ///
 /// Deflection and slopes are bilinear. The shear strain along each edge is taken at its middle and
 /// interpolated to the opposite edge, which keeps a thin plate from locking.
-#[parameters]
+#[component(PlateElement)]
 pub struct Mitc4 {}
-
-impl Component for Mitc4 {
-    type Kind = dyn PlateElement;
-    const NAME: &str = "Mitc4";
-
-    fn build(self, _: PlateSetup, _: &Host) -> Result<Box<dyn PlateElement>> {
-        Ok(Box::new(self))
-    }
-}
-
-impl Instance for Mitc4 {}
 
 impl PlateElement for Mitc4 {
     fn layout(&mut self) -> Result<PlateLayout> {
@@ -24,16 +13,10 @@ impl PlateElement for Mitc4 {
         Ok(PlateLayout::new(Shape::Quad, &[Deflection, SlopeX, SlopeY], &[], 1).with_shear())
     }
 
-    fn operators(
-        &mut self,
-        corners: &[[f64; 2]],
-        local: [f64; 2],
-        mut rows: Operators<&mut [f64]>,
-    ) -> Result<()> {
-        let at = PlatePoint::new(corners, local);
-        rows.add_linear_deflection(&at, 3);
-        rows.add_linear_stretching(&at, 3);
-        rows.add_linear_slopes(&at);
+    fn operators(&mut self, at: &PlatePoint, rows: &mut Rows) -> Result<()> {
+        rows.add_linear_deflection(at, 3);
+        rows.add_linear_stretching(at, 3);
+        rows.add_linear_slopes(at);
         let [r, s] = at.natural;
         // Each edge runs the way in which its natural coordinate grows.
         let edges =

@@ -26,15 +26,9 @@ impl PlateElement for GridCell {
         Ok(PlateLayout::new(Shape::Quad, &[Deflection, SlopeX, SlopeY], &[], 1))
     }
 
-    fn operators(
-        &mut self,
-        corners: &[[f64; 2]],
-        local: [f64; 2],
-        mut rows: Operators<&mut [f64]>,
-    ) -> Result<()> {
-        let at = PlatePoint::new(corners, local);
-        rows.add_linear_deflection(&at, 3);
-        rows.add_linear_stretching(&at, 3);
+    fn operators(&mut self, at: &PlatePoint, rows: &mut Rows) -> Result<()> {
+        rows.add_linear_deflection(at, 3);
+        rows.add_linear_stretching(at, 3);
         let size = at.corners[2] - at.corners[0];
         for (corner, sign) in [1.0, -1.0, 1.0, -1.0].into_iter().enumerate() {
             rows.slope[0][3 * corner + 1] = at.linear[corner].value;

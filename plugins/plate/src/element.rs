@@ -137,19 +137,13 @@ impl Elements {
 
     /// What each bending unknown measures.
     pub fn measures(&self) -> Vec<Measure> {
-        let weights = |kind, normal: Point| match kind {
-            PlateUnknown::SlopeX => [0.0, 1.0, 0.0],
-            PlateUnknown::SlopeY => [0.0, 0.0, 1.0],
-            PlateUnknown::NormalSlope => [0.0, normal[0], normal[1]],
-            _ => [1.0, 0.0, 0.0],
-        };
         let mut measures = Vec::new();
         for (node, &position) in self.mesh.nodes.iter().enumerate() {
             for (which, &kind) in self.layout.on_nodes.iter().enumerate() {
                 measures.push(Measure {
                     unknown: self.numbering.at_node(node, which),
                     position,
-                    weights: weights(kind, [0.0; 3]),
+                    weights: kind.weights([0.0; 2]),
                 });
             }
         }
@@ -163,7 +157,7 @@ impl Elements {
                     measures.push(Measure {
                         unknown,
                         position: edge.centre(),
-                        weights: weights(kind, normal),
+                        weights: kind.weights([normal[0], normal[1]]),
                     });
                 }
             }

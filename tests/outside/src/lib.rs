@@ -1,3 +1,4 @@
+mod broken;
 mod faulty;
 mod halfway;
 mod mass;
@@ -6,6 +7,11 @@ mod refining;
 mod resumed;
 mod twice;
 
+use broken::{
+    accelerator::Acceleration, coupler::Scheme, element::Element, linear_solver::Algebra, mapper::Mapping,
+    mover::Motion, solver::Decay,
+};
+
 tenon_sdk::export!(
     faulty::Faulty,
     halfway::Halfway,
@@ -13,5 +19,39 @@ tenon_sdk::export!(
     morley::Quadratic,
     refining::Refining,
     resumed::Resumed,
-    twice::Twice
+    twice::Twice,
+    Acceleration<0>,
+    Acceleration<1>,
+    Acceleration<2>,
+    Scheme<0>,
+    Scheme<1>,
+    Scheme<2>,
+    Element<0>,
+    Element<1>,
+    Element<2>,
+    Element<3>,
+    Element<4>,
+    Element<5>,
+    Element<6>,
+    Element<7>,
+    Element<8>,
+    Algebra<0>,
+    Algebra<1>,
+    Algebra<2>,
+    Mapping<0>,
+    Mapping<1>,
+    Mapping<2>,
+    Mapping<3>,
+    Mapping<4>,
+    Motion<0>,
+    Motion<1>,
+    Motion<2>,
+    Motion<3>,
+    Motion<4>,
+    Decay<0>,
+    Decay<1>,
+    Decay<2>,
+    Decay<3>,
+    Decay<4>,
+    Decay<5>,
 );

@@ -3,6 +3,7 @@
 mod explain;
 mod mesh;
 mod new;
+pub mod plugin;
 mod plugins;
 mod run;
 mod verify;
@@ -42,8 +43,7 @@ pub struct Session {
 
 impl Session {
     pub fn open(folders: &[PathBuf], console: &Arc<Console>) -> Result<Self, Diagnostic> {
-        let (places, unpacked) = crate::plugins::search_places(folders)?;
-        let registry = Registry::load(places);
+        let (registry, unpacked) = crate::plugins::load(folders)?;
         for problem in registry.problems() {
             if problem.severity > Severity::Warning {
                 return Err(problem);

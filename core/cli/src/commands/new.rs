@@ -14,7 +14,13 @@ struct Example {
     text: &'static str,
 }
 
-static EXAMPLES: &[Example] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
+fn examples() -> Vec<Example> {
+    let example = |(path, text): (&'static str, _)| {
+        let (topic, name) = path.strip_suffix(".ron")?.split_once('/')?;
+        Some(Example { topic, name, text })
+    };
+    crate::carried::under("cases/").filter_map(example).collect()
+}
 
 impl Example {
     fn title(&self) -> &str {
@@ -23,8 +29,9 @@ impl Example {
 }
 
 pub fn new(name: Option<&str>) -> Result<Ending, Diagnostic> {
+    let shipped = examples();
     let Some(name) = name.map(|name| name.trim_end_matches(".ron")) else {
-        let rows: Vec<_> = EXAMPLES
+        let rows: Vec<_> = shipped
             .iter()
             .map(|example| [example.topic, example.name, example.title()].map(String::from))
             .collect();
@@ -39,8 +46,8 @@ pub fn new(name: Option<&str>) -> Result<Ending, Diagnostic> {
             json: json!({ "status": Status::Ok, "examples": examples }),
         });
     };
-    let example = EXAMPLES.iter().find(|example| example.name == name).ok_or_else(|| {
-        let names: Vec<&str> = EXAMPLES.iter().map(|example| example.name).collect();
+    let example = shipped.iter().find(|example| example.name == name).ok_or_else(|| {
+        let names: Vec<&str> = shipped.iter().map(|example| example.name).collect();
         Diagnostic::input(format!("no shipped case is called `{name}`"), suggestion(name, &names))
     })?;
     let file = format!("{name}.ron");

@@ -13,8 +13,7 @@ pub fn fetch(
     for Curve { name, about, columns, .. } in declared {
         let rows = component.curve(name)?;
         if rows.iter().any(|row| row.len() != columns.len()) {
-            return Err(Error::failure(format!("the rows of the curve `{name}` do not fit its columns"))
-                .help("this is a bug in its plugin"));
+            return Err(Error::bug(format!("the rows of the curve `{name}` do not fit its columns")));
         }
         let headings =
             columns.iter().map(|each| Heading { name: each.name.clone(), unit: each.unit.clone() });

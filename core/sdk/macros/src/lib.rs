@@ -1,8 +1,34 @@
-//! The `#[parameters]` attribute, which `tenon-sdk` re-exports and documents.
+//! The attributes `#[parameters]` and `#[component]`, which `tenon-sdk` re-exports and documents.
 
 use proc_macro::TokenStream;
 use quote::{ToTokens, format_ident, quote};
-use syn::{Data, DeriveInput, Expr, Field, Token, parse_macro_input, parse_quote};
+use syn::{Data, DeriveInput, Expr, Field, Path, Token, parse_macro_input, parse_quote};
+
+#[proc_macro_attribute]
+pub fn component(kind: TokenStream, item: TokenStream) -> TokenStream {
+    let (kind, item) = (parse_macro_input!(kind as Path), parse_macro_input!(item as DeriveInput));
+    let (method, name) = (&item.ident, item.ident.to_string());
+    quote! {
+        #[::tenon_sdk::parameters]
+        #item
+
+        impl ::tenon_sdk::Instance for #method {}
+
+        impl ::tenon_sdk::Component for #method {
+            type Kind = dyn #kind;
+            const NAME: &str = #name;
+
+            fn build(
+                self,
+                _: <Self::Kind as ::tenon_sdk::Kind>::Setup,
+                _: &::tenon_sdk::Host,
+            ) -> ::tenon_sdk::Result<::std::boxed::Box<Self::Kind>> {
+                Ok(::std::boxed::Box::new(self))
+            }
+        }
+    }
+    .into()
+}
 
 #[proc_macro_attribute]
 pub fn parameters(_: TokenStream, item: TokenStream) -> TokenStream {

@@ -5,6 +5,7 @@ use super::{Chosen, catch, decode, encode, record_panics, to_reply};
 use crate::{Component, Declaration, Description, Error, Host, Kind, Result};
 use abi_stable::library::AbiHeader;
 use abi_stable::sabi_trait::TD_Opaque;
+use std::marker::PhantomData;
 use tenon_abi::tables::{HostObject, Library, LibraryObject};
 use tenon_abi::{Entry, INTERFACE, Message, Object, Reply};
 
@@ -14,8 +15,8 @@ macro_rules! export {
     ($($component:ty),+ $(,)?) => {
         const _: () = {
             extern "C" fn open() -> $crate::boundary::abi::Object {
-                let listings = vec![$($crate::boundary::Listing::of::<$component>()),+];
-                $crate::boundary::open_library(env!("CARGO_PKG_VERSION"), listings)
+                let listings = vec![$($crate::boundary::listing::<$component>(env!("CARGO_PKG_VERSION"))),+];
+                $crate::boundary::open_library(listings)
             }
 
             #[unsafe(no_mangle)]
@@ -28,21 +29,26 @@ pub const fn entry(open: extern "C" fn() -> Object) -> Entry {
     Entry { interface: INTERFACE, header: AbiHeader::VALUE, open }
 }
 
-pub fn open_library(version: &'static str, listings: Vec<Listing>) -> Object {
+pub fn open_library(listings: Vec<Box<dyn Listed>>) -> Object {
     record_panics();
-    Object::new(LibraryObject::from_value(Listings { version, listings }, TD_Opaque))
+    Object::new(library(listings))
 }
 
-pub struct Listing {
-    describe: fn(&str) -> Description,
-    declare: fn(Chosen) -> Result<Declaration>,
-    create: fn(Chosen, Message, Host) -> Result<Object>,
+pub fn library(listings: Vec<Box<dyn Listed>>) -> LibraryObject {
+    LibraryObject::from_value(Listings(listings), TD_Opaque)
 }
 
-impl Listing {
-    pub fn of<C: Component>() -> Self {
-        Self { describe: Description::of::<C>, declare: declare::<C>, create: create::<C> }
-    }
+/// A component on offer, written in any language.
+pub trait Listed: Send + Sync {
+    fn describe(&self) -> Description;
+    fn declare(&self, chosen: Chosen) -> Result<Declaration>;
+    fn create(&self, chosen: Chosen, setup: Message, host: Host) -> Result<Object>;
+}
+
+struct Listing<C>(&'static str, PhantomData<fn() -> C>);
+
+pub fn listing<C: Component + 'static>(version: &'static str) -> Box<dyn Listed> {
+    Box::new(Listing::<C>(version, PhantomData))
 }
 
 fn read<C: Component>(chosen: Chosen) -> Result<C> {
@@ -56,31 +62,33 @@ fn read<C: Component>(chosen: Chosen) -> Result<C> {
     }
 }
 
-fn declare<C: Component>(chosen: Chosen) -> Result<Declaration> {
-    Ok(read::<C>(chosen)?.amend(C::declare()))
+impl<C: Component> Listed for Listing<C> {
+    fn describe(&self) -> Description {
+        Description::of::<C>(self.0)
+    }
+
+    fn declare(&self, chosen: Chosen) -> Result<Declaration> {
+        Ok(read::<C>(chosen)?.amend(C::declare()))
+    }
+
+    fn create(&self, chosen: Chosen, message: Message, host: Host) -> Result<Object> {
+        let component: C = read(chosen)?;
+        let setup = decode(&message)?;
+        // The setup can hold a large mesh.
+        drop(message);
+        Ok(C::Kind::export(component.build(setup, &host)?, host))
+    }
 }
 
-fn create<C: Component>(chosen: Chosen, message: Message, host: Host) -> Result<Object> {
-    let component: C = read(chosen)?;
-    let setup = decode(&message)?;
-    // The setup can hold a large mesh.
-    drop(message);
-    Ok(C::Kind::export(component.build(setup, &host)?, host))
-}
-
-struct Listings {
-    version: &'static str,
-    listings: Vec<Listing>,
-}
+struct Listings(Vec<Box<dyn Listed>>);
 
 impl Library for Listings {
     fn components(&self) -> Reply<Message> {
-        let describe = |listing: &Listing| (listing.describe)(self.version);
-        to_reply(catch(|| encode(&self.listings.iter().map(describe).collect::<Vec<_>>())))
+        to_reply(catch(|| encode(&self.0.iter().map(|listing| listing.describe()).collect::<Vec<_>>())))
     }
 
     fn declare(&self, index: usize, choice: Message) -> Reply<Message> {
-        to_reply(catch(|| encode(&(self.listings[index].declare)(decode(&choice)?)?)))
+        to_reply(catch(|| encode(&self.0[index].declare(decode(&choice)?)?)))
     }
 
     fn create(&self, index: usize, choice: Message, setup: Message, host: HostObject) -> Reply<Object> {
@@ -89,6 +97,6 @@ impl Library for Listings {
             Err(error) => return to_reply(Err(error)),
         };
         let host = Host::connected(host, chosen.key.clone());
-        guarded(&host, || (self.listings[index].create)(chosen, setup, host.clone()))
+        guarded(&host, || self.0[index].create(chosen, setup, host.clone()))
     }
 }

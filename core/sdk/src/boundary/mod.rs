@@ -11,12 +11,12 @@ mod wrappers;
 
 pub use crate::parameter::Chosen;
 pub use abi_stable;
-pub use library::{Listing, entry, open_library};
+pub use library::{Listed, entry, library, listing, open_library};
 pub use message::{decode, encode, to_reply, unwrap_reply};
 pub use panics::{catch, record_panics};
 pub(crate) use pieces::run_pieces;
 pub use tenon_abi as abi;
-pub(crate) use wrappers::{Exported, Imported, kind};
+pub(crate) use wrappers::{Exported, Imported, finite, kind};
 
 #[cfg(test)]
 mod tests;

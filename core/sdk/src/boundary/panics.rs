@@ -23,7 +23,7 @@ pub fn catch<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
         let text =
             payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
         let place = LAST_PLACE.take().map(|place| format!(" ({place})")).unwrap_or_default();
-        Err(Error::failure(format!("the code panicked: {}{place}", text.unwrap_or("no message")))
+        Err(Error::bug(format!("the code panicked: {}{place}", text.unwrap_or("no message")))
             .help("this is a bug in that code, not in the case: send its authors this message and the case"))
     })
 }

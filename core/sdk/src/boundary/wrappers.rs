@@ -45,6 +45,17 @@ pub(super) fn guarded<T>(host: &Host, work: impl FnOnce() -> Result<T>) -> Reply
     to_reply(result.map_err(|error| error.under(&host.key)))
 }
 
+/// Blames a component for numbers that are not finite, before they reach one that would take the blame.
+pub fn finite(what: &str, output: &[f64], input: &[f64]) -> Result<()> {
+    // Without an early exit the usual case is vectorised.
+    let all_finite = |values: &[f64]| values.iter().fold(true, |finite, value| finite & value.is_finite());
+    if all_finite(output) || !all_finite(input) {
+        return Ok(());
+    }
+    Err(Error::bug(format!("{what} is not finite"))
+        .help("unless the solve was diverging already, this is a bug in the plugin: look for 0 / 0"))
+}
+
 impl<K: ?Sized> Drop for Exported<K> {
     fn drop(&mut self) {
         let dropped = catch(|| {
@@ -79,12 +90,14 @@ impl<T: Send> Instance for Imported<T> {
 
 /// Makes a plain trait a [`Kind`](crate::Kind), and names its table `Table`.
 macro_rules! kind {
-    ($kind:ident, $name:literal, $setup:ty, $table:ident) => {
+    ($kind:ident, $name:literal, $setup:ty, $table:ident $(, $extra:item)*) => {
         type Table = tenon_abi::tables::$table<'static, abi_stable::std_types::RBox<()>>;
 
         impl $crate::Kind for dyn $kind {
             const NAME: &str = $name;
             type Setup = $setup;
+
+            $($extra)*
 
             fn export(instance: Box<Self>, host: $crate::Host) -> tenon_abi::Object {
                 let exported = $crate::boundary::Exported::new(instance, host);

@@ -1,6 +1,6 @@
 //! The next guess of a fixed-point iteration.
 
-use crate::boundary::{Exported, Imported, kind, unwrap_reply};
+use crate::boundary::{Exported, Imported, finite, kind, unwrap_reply};
 use crate::{Instance, Result};
 use abi_stable::std_types::{ROption, RSlice, RSliceMut, RStr};
 use serde::{Deserialize, Serialize};
@@ -44,7 +44,11 @@ impl tables::Accelerator for Exported<dyn Accelerator> {
         self.respond(name, revision, request)
     }
     fn improve(&mut self, guess: RSliceMut<'_, f64>, answer: RSlice<'_, f64>) -> Reply<()> {
-        self.call(|accelerator| accelerator.improve(guess.into(), &answer))
+        let guess: &mut [f64] = guess.into();
+        self.call(|accelerator| {
+            accelerator.improve(guess, &answer)?;
+            finite("the accelerator's guess", guess, &answer)
+        })
     }
     fn accept(&mut self, guess: RSlice<'_, f64>, answer: RSlice<'_, f64>) -> Reply<()> {
         self.call(|accelerator| accelerator.accept(&guess, &answer))

@@ -1,6 +1,6 @@
 //! Sparse linear systems.
 
-use crate::boundary::{Exported, Imported, kind, unwrap_reply};
+use crate::boundary::{Exported, Imported, finite, kind, unwrap_reply};
 use crate::{Extension, Instance, Result};
 use abi_stable::std_types::{ROption, RSlice, RSliceMut, RStr};
 use serde::{Deserialize, Serialize};
@@ -29,7 +29,20 @@ impl Pattern {
         Self { column_starts, rows, iterated: false }
     }
 
-    /// The same, for a caller that iterates on a residual of its own.
+    /// The number of rows, and of columns.
+    pub fn size(&self) -> usize {
+        self.column_starts.len().saturating_sub(1)
+    }
+
+    /// The row and the column of each entry, in the order of the values.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize)> {
+        let column = |(column, ends): (usize, &[usize])| {
+            self.rows[ends[0]..ends[1]].iter().map(move |&row| (row, column))
+        };
+        self.column_starts.windows(2).enumerate().flat_map(column)
+    }
+
+    /// Says that the caller iterates on a residual of its own.
     pub fn iterated(self) -> Self {
         Self { iterated: true, ..self }
     }
@@ -54,7 +67,15 @@ pub trait LinearSolver: Instance {
     fn solve(&mut self, right: &[f64], solution: &mut [f64]) -> Result<()>;
 }
 
-kind!(LinearSolver, "linear solver", Pattern, LinearSolver_TO);
+kind!(
+    LinearSolver,
+    "linear solver",
+    Pattern,
+    LinearSolver_TO,
+    fn stand_in(pattern: &Pattern) -> Option<Box<Self>> {
+        Some(Box::new(super::dense::Dense::new(pattern)))
+    }
+);
 
 impl tables::LinearSolver for Exported<dyn LinearSolver> {
     fn ask(&mut self, name: RStr<'_>, revision: u32, request: Message) -> Reply<ROption<Message>> {
@@ -64,7 +85,11 @@ impl tables::LinearSolver for Exported<dyn LinearSolver> {
         self.call(|solver| solver.factor(&values))
     }
     fn solve(&mut self, right: RSlice<'_, f64>, solution: RSliceMut<'_, f64>) -> Reply<()> {
-        self.call(|solver| solver.solve(&right, solution.into()))
+        let solution: &mut [f64] = solution.into();
+        self.call(|solver| {
+            solver.solve(&right, solution)?;
+            finite("the solution of a linear system", solution, &right)
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! Carrying a quantity between meshes.
 
-use crate::boundary::{Exported, Imported, decode, encode, kind, unwrap_reply};
+use crate::boundary::{Exported, Imported, decode, encode, finite, kind, unwrap_reply};
 use crate::mesh::{Mesh, Quadrature, Site};
 use crate::{Instance, Location, Result};
 use abi_stable::std_types::{ROption, RSlice, RSliceMut, RStr};
@@ -50,7 +50,11 @@ impl tables::Mapper for Exported<dyn Mapper> {
         self.call(|mapper| encode(&mapper.source_sites()?))
     }
     fn map(&mut self, components: usize, source: RSlice<'_, f64>, target: RSliceMut<'_, f64>) -> Reply<()> {
-        self.call(|mapper| mapper.map(components, &source, target.into()))
+        let target: &mut [f64] = target.into();
+        self.call(|mapper| {
+            mapper.map(components, &source, target)?;
+            finite("a mapped value", target, &source)
+        })
     }
 }
 

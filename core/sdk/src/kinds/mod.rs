@@ -2,12 +2,14 @@
 
 mod accelerator;
 mod coupler;
+mod dense;
 mod field_solver;
 mod linear_solver;
 mod mapper;
 mod mover;
 mod plate_element;
 mod plate_point;
+mod smooth;
 
 pub use accelerator::{Accelerator, AcceleratorSetup};
 pub use coupler::{Coupler, CouplerSetup, Link, Participants};
@@ -15,11 +17,12 @@ pub use field_solver::{FieldSetup, FieldSolver, Inlet, sample_cells, sample_node
 pub use linear_solver::{LinearSolver, NegativeEigenvalues, Pattern};
 pub use mapper::{Mapper, MapperSetup};
 pub use mover::{Mover, MoverSetup, Pose, Sliding};
-pub use plate_element::{Operators, PlateElement, PlateLayout, PlateSetup, PlateUnknown};
+pub use plate_element::{Operators, PlateElement, PlateLayout, PlateSetup, PlateUnknown, Rows};
 pub use plate_point::{PlatePoint, ShapeFunction};
+pub use smooth::Smooth;
 
 /// The error of a method that was declared, but left at its default.
 fn lacking(what: &str) -> crate::Error {
-    crate::Error::failure(format!("the component cannot {what}, although it declares that it can"))
+    crate::Error::bug(format!("the component cannot {what}, although it declares that it can"))
         .help("this is a bug in its plugin: implement the method, or change the declaration")
 }

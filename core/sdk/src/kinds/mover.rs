@@ -1,10 +1,10 @@
 //! From the motion of the boundary to that of the whole mesh.
 
 use super::lacking;
-use crate::boundary::{Exported, Imported, decode, encode, kind, unwrap_reply};
-use crate::mesh::vector::{add, combine, dot, subtract};
+use crate::boundary::{Exported, Imported, decode, encode, finite, kind, unwrap_reply};
+use crate::mesh::vector::{add, combine, dot, reject, subtract};
 use crate::mesh::{Mesh, Point};
-use crate::{Instance, Result};
+use crate::{Ability, Declaration, Instance, Quantity, Result};
 use abi_stable::std_types::{ROption, RSlice, RSliceMut, RStr};
 use serde::{Deserialize, Serialize};
 use tenon_abi::{Message, Reply, tables};
@@ -75,9 +75,30 @@ impl MoverSetup {
     pub fn new(mesh: Mesh, driven: Vec<usize>, fixed: Vec<usize>, sliding: Vec<Sliding>) -> Self {
         Self { mesh, driven, fixed, sliding }
     }
+
+    /// The nodes whose displacement a mover does not choose: the driven ones, and then the fixed.
+    pub fn given(&self) -> Vec<usize> {
+        [&self.driven[..], &self.fixed].concat()
+    }
+
+    /// All other nodes, in increasing order: those inside, and those that slide.
+    pub fn free(&self) -> Vec<usize> {
+        let mut free = vec![true; self.mesh.nodes.len()];
+        self.driven.iter().chain(&self.fixed).for_each(|&node| free[node] = false);
+        (0..free.len()).filter(|&node| free[node]).collect()
+    }
+
+    /// Takes from each sliding node the part of its displacement that would leave its plane.
+    pub fn slide(&self, displacement: &mut [Point]) {
+        for Sliding { node, normals } in &self.sliding {
+            displacement[*node] = reject(displacement[*node], normals);
+        }
+    }
 }
 
 /// Moves the nodes of a mesh. The first quantity that it declares it takes drives the boundary.
+///
+/// Its usual declaration says that it takes `displacement`, and that its state can be restored.
 pub trait Mover: Instance {
     /// Completes the displacement of every node from its place in the setup. On entry it is given at
     /// the driven nodes and zero elsewhere. The host checks the cells afterwards.
@@ -107,14 +128,27 @@ pub trait Mover: Instance {
     }
 }
 
-kind!(Mover, "mesh mover", MoverSetup, Mover_TO);
+kind!(
+    Mover,
+    "mesh mover",
+    MoverSetup,
+    Mover_TO,
+    fn declaration() -> Declaration {
+        let displacement = Quantity::vector("displacement", "m", "the motion of a boundary");
+        Declaration::default().take(displacement).able(&[Ability::Restore])
+    }
+);
 
 impl tables::Mover for Exported<dyn Mover> {
     fn ask(&mut self, name: RStr<'_>, revision: u32, request: Message) -> Reply<ROption<Message>> {
         self.respond(name, revision, request)
     }
     fn displace(&mut self, time: f64, displacement: RSliceMut<'_, Point>) -> Reply<()> {
-        self.call(|mover| mover.displace(time, displacement.into()))
+        let displacement: &mut [Point] = displacement.into();
+        self.call(|mover| {
+            mover.displace(time, displacement)?;
+            finite("the displacement of a node", displacement.as_flattened(), &[])
+        })
     }
     fn frame(&mut self) -> Reply<Message> {
         self.call(|mover| encode(&mover.frame()?))

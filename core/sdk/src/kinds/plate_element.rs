@@ -1,8 +1,9 @@
 //! The bending part of a plate element, as operators on its unknowns.
 
+use super::PlatePoint;
 use crate::boundary::{Exported, Imported, decode, encode, kind, unwrap_reply};
 use crate::mesh::Shape;
-use crate::{Error, Instance, Result};
+use crate::{Instance, Result};
 use abi_stable::std_types::{ROption, RSlice, RSliceMut, RStr};
 use serde::{Deserialize, Serialize};
 use tenon_abi::{Message, Reply, tables};
@@ -24,6 +25,18 @@ pub enum PlateUnknown {
     SlopeY,
     /// On an edge, the slope along the normal that points out of the cell.
     NormalSlope,
+}
+
+impl PlateUnknown {
+    /// Its weights on w, ∂w/∂x and ∂w/∂y, on an edge with this unit normal.
+    pub fn weights(self, normal: [f64; 2]) -> [f64; 3] {
+        match self {
+            Self::Deflection => [1.0, 0.0, 0.0],
+            Self::SlopeX => [0.0, 1.0, 0.0],
+            Self::SlopeY => [0.0, 0.0, 1.0],
+            Self::NormalSlope => [0.0, normal[0], normal[1]],
+        }
+    }
 }
 
 /// An element's unknowns and the rules that integrate it.
@@ -92,6 +105,9 @@ pub struct Operators<R> {
     pub shear: [R; 2],
 }
 
+/// The operators that an element fills.
+pub type Rows<'a> = Operators<&'a mut [f64]>;
+
 impl Operators<()> {
     /// The number of rows at one point.
     pub const ROWS: usize = 10;
@@ -111,7 +127,7 @@ impl<R: Default> Operators<R> {
     }
 
     /// The rows, in the order of the fields.
-    pub fn into_rows(self) -> impl Iterator<Item = R> {
+    pub fn each(&mut self) -> impl Iterator<Item = &mut R> {
         let Self { deflection, slope, curvature, stretching_slope, shear } = self;
         [deflection].into_iter().chain(slope).chain(curvature).chain(stretching_slope).chain(shear)
     }
@@ -119,15 +135,13 @@ impl<R: Default> Operators<R> {
 
 /// Supplies operators only. The plate solver adds the membrane, kinematics, mass, loads and edges.
 ///
-/// [`PlatePoint`](super::PlatePoint) and the methods of [`Operators`] do what most elements have in common.
+/// [`PlatePoint`], [`Smooth`](super::Smooth) and the methods of [`Operators`] do what most elements have in common.
 pub trait PlateElement: Instance {
     /// Its unknowns and rules.
     fn layout(&mut self) -> Result<PlateLayout>;
 
-    /// Fills rows that start as zeros, at the natural coordinates `local` of a cell whose
-    /// `corners` run anticlockwise.
-    fn operators(&mut self, corners: &[[f64; 2]], local: [f64; 2], rows: Operators<&mut [f64]>)
-    -> Result<()>;
+    /// Fills rows that start as zeros, at one point of a cell.
+    fn operators(&mut self, at: &PlatePoint, rows: &mut Rows) -> Result<()>;
 
     /// The same for many points, each with its own corners and [`Operators::ROWS`] rows. This is
     /// the call that crosses the boundary; an element has no need to implement it.
@@ -144,14 +158,12 @@ fn fill(
     count: usize,
     rows: &mut [f64],
 ) -> Result<()> {
-    if count < Operators::ROWS {
-        return Err(Error::input("the plate solver is too old for this element"));
-    }
     let points = locals.len().max(1);
     let (per_cell, per_point) = ((corners.len() / points).max(1), (rows.len() / points).max(1));
     rows.fill(0.0);
     for ((corners, &local), rows) in corners.chunks(per_cell).zip(locals).zip(rows.chunks_mut(per_point)) {
-        element.operators(corners, local, Operators::from_rows(rows.chunks_mut(per_point / count)))?;
+        let mut rows = Operators::from_rows(rows.chunks_mut(per_point / count));
+        element.operators(&PlatePoint::new(corners, local), &mut rows)?;
     }
     Ok(())
 }
@@ -172,7 +184,11 @@ impl tables::PlateElement for Exported<dyn PlateElement> {
         rows: usize,
         operators: RSliceMut<'_, f64>,
     ) -> Reply<()> {
-        self.call(|element| fill(element, &corners, &locals, rows, operators.into()))
+        self.call(|element| match rows {
+            // In its own copy of the loop the element is inlined.
+            Operators::ROWS => element.operators_at(&corners, &locals, operators.into()),
+            _ => fill(element, &corners, &locals, rows, operators.into()),
+        })
     }
 }
 
@@ -180,16 +196,12 @@ impl PlateElement for Imported<Table> {
     fn layout(&mut self) -> Result<PlateLayout> {
         decode(&unwrap_reply(self.table.layout())?)
     }
-    fn operators(
-        &mut self,
-        corners: &[[f64; 2]],
-        local: [f64; 2],
-        rows: Operators<&mut [f64]>,
-    ) -> Result<()> {
-        let mut flat = vec![0.0; Operators::ROWS * rows.deflection.len()];
-        self.operators_at(corners, &[local], &mut flat)?;
+    fn operators(&mut self, at: &PlatePoint, rows: &mut Rows) -> Result<()> {
+        let corners: Vec<[f64; 2]> = at.corners.iter().map(|&corner| corner.into()).collect();
         let width = rows.deflection.len();
-        rows.into_rows().zip(flat.chunks(width)).for_each(|(row, values)| row.copy_from_slice(values));
+        let mut flat = vec![0.0; Operators::ROWS * width];
+        self.operators_at(&corners, &[at.natural.map(|natural| natural.value)], &mut flat)?;
+        rows.each().zip(flat.chunks(width)).for_each(|(row, values)| row.copy_from_slice(values));
         Ok(())
     }
     fn operators_at(&mut self, corners: &[[f64; 2]], locals: &[[f64; 2]], rows: &mut [f64]) -> Result<()> {

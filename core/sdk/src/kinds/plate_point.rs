@@ -1,6 +1,6 @@
 //! What plate elements have in common: the linear functions of a cell, and ways to fill operators.
 
-use super::Operators;
+use super::{Rows, Smooth};
 use crate::mesh::{Corners, Shape};
 use nalgebra::Vector2;
 
@@ -17,7 +17,7 @@ pub struct ShapeFunction {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct PlatePoint {
-    /// Where the corners are.
+    /// Where the corners are. They run anticlockwise.
     pub corners: Corners<Vector2<f64>>,
     /// The linear or bilinear function of each corner. On a triangle these are the area coordinates.
     pub linear: Corners<ShapeFunction>,
@@ -26,7 +26,8 @@ pub struct PlatePoint {
 }
 
 impl PlatePoint {
-    /// From the arguments of [`PlateElement::operators`](super::PlateElement::operators).
+    /// The point with these natural coordinates.
+    #[inline]
     pub fn new(corners: &[[f64; 2]], [r, s]: [f64; 2]) -> Self {
         let shape = if corners.len() == 3 { Shape::Triangle } else { Shape::Quad };
         let corners: Corners<Vector2<f64>> = corners.iter().map(|&corner| corner.into()).collect();
@@ -43,6 +44,26 @@ impl PlatePoint {
             ShapeFunction { value, gradient: by[0] * natural[0].gradient + by[1] * natural[1].gradient }
         });
         Self { corners, linear: linear.collect(), natural }
+    }
+
+    /// The two natural coordinates, with their second derivatives too.
+    pub fn smooth(&self) -> [Smooth; 2] {
+        let [r, s] = self.natural.map(|natural| natural.gradient);
+        // ∂²x/∂r∂s, which only a quadrilateral that is no parallelogram has.
+        let warp = match self.corners[..] {
+            [a, b, c, d] => (a - b) + (c - d),
+            _ => Vector2::zeros(),
+        };
+        self.natural.map(|ShapeFunction { value, gradient }| {
+            let second = [2.0 * r.x * s.x, 2.0 * r.y * s.y, r.x * s.y + r.y * s.x];
+            Smooth { value, gradient, second: second.map(|part| -gradient.dot(&warp) * part) }
+        })
+    }
+
+    /// The area coordinates of a triangle: each is 1 at its corner, and 0 on the opposite side.
+    pub fn area_coordinates(&self) -> [Smooth; 3] {
+        let [r, s] = self.smooth();
+        [1.0 - r - s, r, s]
     }
 }
 
@@ -76,7 +97,22 @@ fn add(rows: &mut [&mut [f64]; 2], unknown: usize, vector: Vector2<f64>) {
 }
 
 /// Where a method takes `per_corner`, each corner has that many unknowns, and the deflection first.
-impl Operators<&mut [f64]> {
+impl Rows<'_> {
+    /// Lets an unknown add `function` to the deflection, and its derivatives to the slope and the curvature.
+    pub fn add_deflection(&mut self, unknown: usize, function: Smooth) {
+        let [xx, yy, xy] = function.second;
+        self.deflection[unknown] += function.value;
+        add(&mut self.slope, unknown, function.gradient);
+        for (row, curvature) in self.curvature.iter_mut().zip([xx, yy, 2.0 * xy]) {
+            row[unknown] += curvature;
+        }
+    }
+
+    /// Stretches by the slope, as it has been filled so far.
+    pub fn stretch_by_slope(&mut self) {
+        self.stretching_slope.iter_mut().zip(&self.slope).for_each(|(row, slope)| row.copy_from_slice(slope));
+    }
+
     /// Lets an unknown add `direction` times `function` to the slope, and so to the curvature.
     pub fn add_slope(&mut self, unknown: usize, direction: Vector2<f64>, function: ShapeFunction) {
         add(&mut self.slope, unknown, function.value * direction);

@@ -33,6 +33,11 @@ impl<K: ?Sized> Choice<K> {
         Self { chosen: Chosen { method: method.into(), ..Chosen::default() }, kind: PhantomData }
     }
 
+    #[doc(hidden)]
+    pub fn of(chosen: Chosen) -> Self {
+        Self { chosen, kind: PhantomData }
+    }
+
     /// The component's name.
     pub fn name(&self) -> &str {
         &self.chosen.method

@@ -62,10 +62,6 @@ impl Component for Rbf {
     type Kind = dyn Mover;
     const NAME: &str = "Rbf";
 
-    fn declare() -> Declaration {
-        crate::declaration()
-    }
-
     fn build(mut self, setup: MoverSetup, host: &Host) -> Result<Box<dyn Mover>> {
         if self.basis == Basis::ThinPlate && (!self.polynomial || self.radius.is_some()) {
             let (key, message) = match self.polynomial {
@@ -95,7 +91,7 @@ struct Interpolation {
 
 impl Interpolation {
     fn boxed(rbf: &Rbf, setup: &MoverSetup, host: &Host) -> Box<dyn Mover> {
-        let (nodes, given) = (&setup.mesh.nodes, crate::given_nodes(setup));
+        let (nodes, given) = (&setup.mesh.nodes, setup.given());
         let sliding: Vec<usize> = setup.sliding.iter().map(|sliding| sliding.node).collect();
         let (boundary, mut inside) = ([&given[..], &sliding].concat(), vec![true; nodes.len()]);
         boundary.iter().for_each(|&node| inside[node] = false);

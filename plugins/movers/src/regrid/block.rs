@@ -45,8 +45,7 @@ impl Block {
     fn held_and_sliding(&self, now: &Mesh) -> (Vec<usize>, Vec<Sliding>) {
         let mut normals = vec![None; now.nodes.len()];
         self.first.sliding.iter().for_each(|sliding| normals[sliding.node] = Some(&sliding.normals));
-        let (mut held, flat) =
-            (crate::given_nodes(&self.first), 1e-13 * Bounds::around(&now.nodes).diagonal());
+        let (mut held, flat) = (self.first.given(), 1e-13 * Bounds::around(&now.nodes).diagonal());
         for face in now.exterior() {
             let corners = now.entity(face).1;
             if corners.iter().all(|&node| normals[node].is_none()) {

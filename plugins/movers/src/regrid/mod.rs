@@ -36,7 +36,11 @@ impl Component for Regrid {
     const NAME: &str = "Regrid";
 
     fn declare() -> Declaration {
-        crate::declaration().need(Ability::NewMesh).value("regrids", "", "how many new meshes have been made")
+        <dyn Mover>::declaration().need(Ability::NewMesh).value(
+            "regrids",
+            "",
+            "how many new meshes have been made",
+        )
     }
 
     fn build(mut self, setup: MoverSetup, host: &Host) -> Result<Box<dyn Mover>> {

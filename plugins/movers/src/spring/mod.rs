@@ -76,10 +76,6 @@ impl Component for Spring {
     type Kind = dyn Mover;
     const NAME: &str = "Spring";
 
-    fn declare() -> Declaration {
-        crate::declaration()
-    }
-
     fn build(mut self, setup: MoverSetup, host: &Host) -> Result<Box<dyn Mover>> {
         self.length.get_or_insert_with(|| Bounds::around(&setup.mesh.nodes).diagonal());
         let in_one_piece = (!self.increments).then(|| Network::boxed(&self, &setup, host)).transpose()?;

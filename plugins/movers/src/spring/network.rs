@@ -35,7 +35,7 @@ struct System {
 
 impl Network {
     pub fn boxed(spring: &Spring, setup: &MoverSetup, host: &Host) -> Result<Box<dyn Mover>> {
-        let (mesh, given) = (&setup.mesh, crate::given_nodes(setup));
+        let (mesh, given) = (&setup.mesh, setup.given());
         let (stiffness, axes) = (Stiffness::new(spring, mesh), &AXES[..mesh.dimension()]);
         let mut blocked = vec![Some(&[][..]); mesh.nodes.len()];
         setup.sliding.iter().for_each(|sliding| blocked[sliding.node] = Some(&sliding.normals));
