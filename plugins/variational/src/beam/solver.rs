@@ -52,7 +52,7 @@ impl Component for Beam {
                 &[("x", "m"), ("deflection", "m"), ("moment", "N m"), ("reaction", "N")],
                 "the beam at each node, support and point load",
             )
-            .able(&[Ability::Steady])
+            .able(&[Ability::Steady, Ability::Restore])
     }
 
     fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
@@ -132,6 +132,12 @@ impl Solver {
 }
 
 impl Instance for Solver {
+    fn state(&mut self, state: &mut State) -> Result<()> {
+        state.array("unknowns", On::Whole, &mut self.unknowns)?;
+        state.array("reactions", On::Whole, &mut self.reactions)?;
+        state.count("iterations", &mut self.iterations)
+    }
+
     fn curve(&mut self, _: &str) -> Result<Vec<Vec<f64>>> {
         let row = |&x: &f64| {
             let values =

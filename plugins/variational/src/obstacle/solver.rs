@@ -36,7 +36,7 @@ impl Component for Obstacle {
             .value("contact_area", "m²", "of the cells that lie on an obstacle")
             .value("energy", "J", "the minimum of ∫ T |∇u|²/2 − p u")
             .value("iterations", "", "passes or sweeps on this mesh, without those on coarser ones")
-            .able(&[Ability::Steady])
+            .able(&[Ability::Steady, Ability::Restore])
     }
 
     fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
@@ -53,7 +53,14 @@ impl Component for Obstacle {
     }
 }
 
-impl Instance for Solver {}
+impl Instance for Solver {
+    fn state(&mut self, state: &mut State) -> Result<()> {
+        state.slice("height", On::Nodes, &mut self.height)?;
+        state.slice("contact_pressure", On::Nodes, &mut self.contact_pressure)?;
+        state.slice("contact", On::Cells, &mut self.contact)?;
+        state.count("iterations", &mut self.iterations)
+    }
+}
 
 impl FieldSolver for Solver {
     fn solve(&mut self) -> Result<()> {

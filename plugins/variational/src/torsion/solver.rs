@@ -58,7 +58,7 @@ impl Component for Torsion {
             .value("energy", "J/m", "the minimum of ∫ |∇φ|²/2G − θ T, which is minus the work of twisting")
             .value("iterations", "", "passes, sweeps or steps on this mesh, without those on coarser ones")
             .curve("torque_twist", &columns, "the response to a growing twist")
-            .able(&[Ability::Steady])
+            .able(&[Ability::Steady, Ability::Restore])
     }
 
     fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
@@ -194,6 +194,18 @@ impl Solver {
 }
 
 impl Instance for Solver {
+    fn state(&mut self, state: &mut State) -> Result<()> {
+        let Solution { twist, height, plastic, iterations } = &mut self.solution;
+        state.array("elastic", On::Whole, &mut self.elastic)?;
+        state.number("twist", twist)?;
+        state.array("height", On::Whole, height)?;
+        state.array("plastic", On::Cells, plastic)?;
+        if state.restoring() && self.levels.is_empty() {
+            self.levels = coarsen(&self.section.matrix, self.section.holes);
+        }
+        state.count("iterations", iterations)
+    }
+
     fn curve(&mut self, _: &str) -> Result<Vec<Vec<f64>>> {
         let Some(sweep) = self.torsion.curve else { return Ok(Vec::new()) };
         let last = sweep.twist.unwrap_or(self.sign * self.solution.twist / self.stiffness());
