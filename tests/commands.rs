@@ -135,7 +135,7 @@ fn the_runtime_names_no_method() {
     let listed = Folder::new().tenon(&["plugins", "--json"]).json();
     let names: Vec<&str> =
         listed["components"].as_array().unwrap().iter().map(|each| each["name"].as_str().unwrap()).collect();
-    let mut paths = ["case", "runtime", "report", "cli"]
+    let mut paths = ["case", "runtime", "report", "study", "cli"]
         .map(|name| project().join("core").join(name).join("src"))
         .to_vec();
     while let Some(path) = paths.pop() {
@@ -191,9 +191,11 @@ fn new_copies_every_shipped_case_ready_to_run_and_overwrites_nothing() {
     assert!(listed["examples"].as_array().unwrap().iter().any(|example| example["name"] == "flutter-euler"));
     for example in listed["examples"].as_array().unwrap() {
         let name = example["name"].as_str().unwrap();
+        let folder = Folder::new();
         folder.tenon(&["new", name]).ends(0, &[]);
         assert_eq!(folder.tenon(&["check", &format!("{name}.ron")]).ends(0, &[]).stderr, "");
     }
+    folder.tenon(&["new", "vortex"]).ends(0, &[]);
     folder.tenon(&["new", "vortex"]).ends(2, &["exists already"]);
     folder.tenon(&["new", "vortx"]).ends(2, &["did you mean `vortex`?"]);
     assert!(!folder.path("out").exists());

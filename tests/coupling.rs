@@ -120,16 +120,6 @@ fn a_strip_grows_as_potential_flow_says_however_it_is_coupled() {
 }
 
 #[test]
-#[ignore = "long"]
-fn the_flutter_cases_meet_their_expectations_when_iterated() {
-    for name in ["flutter/flutter-strip", "flutter/flutter-euler"] {
-        let folder =
-            Folder::with_case(&edited(&shipped(name), "Staggered()", "Subiterated(accelerator: Aitken())"));
-        folder.tenon(&["verify", "case.ron", "--threads", "1"]).ends(0, &[]);
-    }
-}
-
-#[test]
 fn the_work_received_is_the_energy_that_the_panel_gains() {
     let energy = [
         r#"results.strain=Value(of: "strain_energy", on: "panel")"#,

@@ -2,7 +2,6 @@
 //! with a sine-mode plate, which is the exact limit of Euler flow at small amplitude.
 
 use crate::support::*;
-use std::f64::consts::TAU;
 
 #[test]
 fn the_main_job_reaches_its_limit_cycle() {
@@ -32,28 +31,22 @@ fn the_growth_is_the_same_on_meshes_that_do_not_match() {
     assert_strip(&[unaligned, "fields.panel.mesh.cells=(160, 3)", "n=120"], 0.01178, 0.5952);
 }
 
-#[track_caller]
-fn assert_square(mach: f64, lambda: f64, sigma: f64, k: f64) {
-    let flow = [format!("mach={mach}"), format!("lambda={lambda}")];
-    let said = solve(
-        &shipped("flutter/flutter-euler"),
-        &[&flow[0], &flow[1], "kick=1e-6", "duration=40", "results.frequency.after=8 * a / U"],
-    );
-    let time_scale = 1.0 / (300.0 * mach);
-    assert!((said.result("growth") * time_scale - sigma).abs() < 0.004, "{}", said.stdout);
-    assert_near(TAU * said.result("frequency") * time_scale, k, 0.025);
-}
-
 #[test]
-fn a_square_panel_grows_as_potential_flow_says() {
-    assert_square(1.2, 250.0, 0.01013, 0.4401);
+#[ignore = "long"]
+fn a_square_panel_grows_and_decays_as_potential_flow_says() {
+    verify("flutter/check-euler-growth");
 }
 
 #[test]
 #[ignore = "long"]
-fn a_square_panel_decays_below_its_onset_and_grows_at_mach_2() {
-    assert_square(1.2, 200.0, -0.00557, 0.4192);
-    assert_square(2.0, 950.0, 0.03673, 0.4329);
+fn a_strip_grows_alike_whatever_the_methods() {
+    verify("flutter/check-strip-methods");
+}
+
+#[test]
+#[ignore = "long"]
+fn a_square_panel_reaches_its_limit_cycle_whatever_the_methods() {
+    verify("flutter/check-square-methods");
 }
 
 #[test]

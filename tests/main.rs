@@ -15,5 +15,7 @@ mod outside_plugin;
 mod plate;
 mod plugins;
 mod pressure_laws;
+mod profiles;
+mod studies;
 mod support;
 mod torsion;

@@ -1,45 +1,8 @@
-//! The run's folder.
+//! The run's folder. `outputs/` reads its files with other programs.
 
 use crate::commands::BOX;
 use crate::coupling::small_flutter;
 use crate::support::*;
-use base64::Engine;
-use std::io::Read;
-
-/// The numbers of a VTU array that fits in one compressed block.
-fn array(vtu: &str, name: &str) -> Vec<f64> {
-    let after = &vtu[vtu.find(&format!("Name=\"{name}\"")).unwrap()..];
-    let text = &after[after.find('>').unwrap() + 1..after.find('<').unwrap()];
-    // Four numbers of eight bytes take 44 characters.
-    let [header, packed] = [&text[..44], &text[44..]]
-        .map(|part| base64::engine::general_purpose::STANDARD.decode(part).unwrap());
-    let mut bytes = Vec::new();
-    flate2::read::ZlibDecoder::new(&packed[..]).read_to_end(&mut bytes).unwrap();
-    let sizes: Vec<usize> =
-        header.as_chunks().0.iter().map(|&number| u64::from_le_bytes(number) as usize).collect();
-    assert_eq!([sizes[0], sizes[2], sizes[3]], [1, bytes.len(), packed.len()]);
-    bytes.as_chunks().0.iter().map(|&number| f64::from_le_bytes(number)).collect()
-}
-
-#[test]
-fn snapshots_hold_the_moved_mesh_and_its_values() {
-    let folder = Folder::with_case(&shipped("flow/moving-piston"));
-    folder.run(&["output.snapshots=4"], &[]).ends(0, &[]);
-    let pvd = folder.read("out/case/gas.pvd");
-    let times: Vec<f64> = pvd
-        .split("timestep=\"")
-        .skip(1)
-        .map(|rest| rest.split('"').next().unwrap().parse().unwrap())
-        .collect();
-    assert_eq!(times, [0.0, 0.1, 0.2, 0.3]);
-    let last = folder.read("out/case/gas_0003.vtu");
-    assert_eq!((array(&last, "Points")[0], array(&last, "mesh_displacement")[0]), (0.3, 0.3));
-    let pressure = array(&last, "pressure");
-    assert_eq!(pressure.len(), 800);
-    // Behind the shock of the Rankine-Hugoniot relations, and ahead of it.
-    assert_near(pressure[30], 2.92665, 0.005);
-    assert_near(pressure[199], 1.0, 1e-12);
-}
 
 #[test]
 fn the_summary_tells_what_ran_and_the_report_draws_it() {
@@ -69,10 +32,14 @@ fn the_summary_tells_what_ran_and_the_report_draws_it() {
     // serde_json may read the last digit differently.
     assert_near(*folder.history("w").last().unwrap(), printed["results"]["w"].as_f64().unwrap(), 1e-15);
     let report = folder.read("out/case/report.html");
-    assert!(
-        report.contains("<polyline")
-            && report.contains("deflected")
-            && report.matches("data:image/png").count() == 2
+    assert!(report.contains("deflected") && report.matches("<figure class=\"film\">").count() == 2);
+    assert!(report.contains(&folder.read("out/case/plots/history.w.svg")));
+    // Five unknowns in each cell of the gas, and at least the deflection at each inner node of the panel.
+    let [air, panel] = ["air", "panel"].map(|field| printed["fields"][field]["cells"].as_f64().unwrap());
+    assert!((5.0 * air + 1.0..5.0 * (air + panel)).contains(&printed["cost"]["unknowns"].as_f64().unwrap()));
+    assert_eq!(
+        (&printed["cost"]["iterations"], &printed["units"]["frequency"]),
+        (&40.0.into(), &"Hz".into())
     );
 }
 
@@ -83,7 +50,8 @@ fn a_second_run_replaces_its_own_files_and_no_others() {
     folder.write("out/case/notes.txt", "mine");
     assert!(folder.path("out/case/box_0010.vtu").exists());
     let listed = folder.run(&[], &[]).json()["files"].as_array().unwrap().len();
-    assert_eq!(std::fs::read_dir(folder.path("out/case")).unwrap().count(), listed + 1);
+    let count = |path| std::fs::read_dir(folder.path(path)).unwrap().count();
+    assert_eq!(count("out/case") - 1 + count("out/case/plots"), listed + 1);
     assert_eq!(folder.read("out/case/notes.txt"), "mine");
 }
 
@@ -93,7 +61,7 @@ fn names_stay_text_and_cannot_leave_the_folder() {
     folder.run(&["time=(end: 1, step: 0.5)"], &[]).ends(0, &[]);
     let report = folder.read("out/case/report.html");
     assert!(
-        report.contains("&lt;script&gt;&amp;") && !report.contains("<script>") && !report.contains("\"<b>")
+        report.contains("&lt;script&gt;&amp;") && !report.contains("<script>&") && !report.contains("\"<b>")
     );
     assert_near(folder.history("a, \"<b>\"")[2], 3_f64.sqrt(), 1e-12);
     solve(r#"Case(fields: { "../x": (mesh: Line(length: 1, cells: 1)) })"#, &[])

@@ -4,7 +4,6 @@
 mod buckling;
 mod corners;
 mod dynamics;
-mod flutter;
 mod large_deflection;
 mod linear;
 mod modes;

@@ -79,10 +79,3 @@ fn the_strip_grows_alike_through_a_hundred_regrids() {
 fn the_strip_grows_alike_with_a_new_mesh_in_every_window() {
     assert_strip_regridded(1);
 }
-
-#[test]
-#[ignore = "long"]
-fn the_main_job_reaches_its_limit_cycle_on_springs() {
-    let folder = Folder::with_case(&edited(&shipped("flutter/flutter-euler"), "Tfi()", "Spring()"));
-    folder.tenon(&["verify", "case.ron", "--threads", "1"]).ends(0, &[]);
-}

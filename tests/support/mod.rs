@@ -131,7 +131,7 @@ pub fn solve(case: &str, settings: &[&str]) -> Said {
     Folder::with_case(case).run(&[settings, &["output.snapshots=0"]].concat(), &[])
 }
 
-/// Asserts that a shipped case has expectations, and meets them.
+/// Asserts that a shipped case or study has expectations, and meets them.
 #[track_caller]
 pub fn verify(name: &str) {
     let case = project().join(format!("cases/{name}.ron"));

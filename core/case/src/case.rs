@@ -1,6 +1,6 @@
 //! A case whose every name has been found and every number worked out.
 
-use crate::{Motion, Output, Time, short};
+use crate::{Abscissa, Motion, Output, Time, short};
 use indexmap::IndexMap;
 use tenon_sdk::formula::Program;
 use tenon_sdk::prelude::*;
@@ -25,6 +25,12 @@ pub struct Case {
     pub results: IndexMap<String, Measurement>,
     /// The positions of the results, each after those that it is made from.
     pub result_order: Vec<usize>,
+    /// The results that are curves.
+    pub profiles: IndexMap<String, Profile>,
+    /// The units of parameters, results and profiles, where they are known.
+    pub units: IndexMap<String, String>,
+    /// The other files that were read.
+    pub files: Vec<std::path::PathBuf>,
     /// What the results should be.
     pub expectations: IndexMap<String, Expectation>,
     /// All of it as plain data, with the defaults filled in.
@@ -212,7 +218,20 @@ impl Measurement {
     }
 }
 
+/// A formula on a field, along a line.
+pub struct Profile {
+    /// A formula of the [`COORDINATES`] and the field's quantities.
+    pub of: Program,
+    /// Where.
+    pub on: Region,
+    /// The ends of a straight line and the points on it, unless the place itself is the line.
+    pub line: Option<([Point; 2], usize)>,
+    /// What it is plotted against, if the case says.
+    pub against: Option<Abscissa>,
+}
+
 /// What a result should be.
+#[derive(Clone, PartialEq)]
 pub struct Expectation {
     /// A reference value, and the greatest absolute error.
     pub near: Option<(f64, f64)>,

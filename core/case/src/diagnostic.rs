@@ -3,7 +3,7 @@
 use crate::tree::{Malformed, Node, Span};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::Serialize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use tenon_sdk::formula::short;
 use tenon_sdk::{Error, Fault};
@@ -88,6 +88,8 @@ impl Diagnostic {
 pub struct Document {
     sources: Vec<(String, Arc<str>)>,
     pub(crate) root: Option<Node>,
+    /// Where the paths in the later sources start, if not where those of the first do.
+    pub(crate) overrides_folder: Option<PathBuf>,
 }
 
 impl Document {
@@ -97,9 +99,11 @@ impl Document {
         self.sources.len() - 1
     }
 
-    /// The folder of the case file, from which the paths in it start.
-    pub(crate) fn folder(&self) -> &Path {
-        self.sources.first().and_then(|(name, _)| Path::new(name).parent()).unwrap_or(Path::new(""))
+    /// The folder from which the path at this key starts.
+    pub(crate) fn folder_of(&self, key: &[&str]) -> &Path {
+        let overridden = self.find(key).is_some_and(|node| node.span.source > 0);
+        let own = self.sources.first().and_then(|(name, _)| Path::new(name).parent());
+        self.overrides_folder.as_deref().filter(|_| overridden).or(own).unwrap_or(Path::new(""))
     }
 
     pub(crate) fn text(&self, span: Span) -> &str {

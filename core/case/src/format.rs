@@ -1,5 +1,6 @@
 //! The keys of a case file. Their schema checks a case exactly as a component's checks its parameters.
 
+use crate::Expectation;
 use crate::meshes::MeshSpec;
 use indexmap::IndexMap;
 use tenon_sdk::prelude::*;
@@ -24,6 +25,9 @@ pub struct CaseFile {
     /// What to measure, by name.
     #[key(default)]
     pub results: IndexMap<String, ResultSpec>,
+    /// The units of parameters and results, for reports. A result that is one quantity has its unit already.
+    #[key(default)]
+    pub units: IndexMap<String, String>,
     /// What results should be, which `tenon verify` checks.
     #[key(default)]
     pub expect: IndexMap<String, ExpectationSpec>,
@@ -192,6 +196,38 @@ pub enum ResultSpec {
     GrowthRate(After),
     /// A formula of parameters and other results.
     Formula(String),
+    /// A curve at the end of the run: along a straight line, or else along a place that is itself a line.
+    Profile {
+        /// A formula, which also has x, y, z, t and the field's quantities.
+        of: String,
+        /// "field" or "field/boundary".
+        on: String,
+        /// Where the line begins.
+        #[key(unit = "m", fewest = 1, longest = 3)]
+        from: Option<Vec<f64>>,
+        /// Where it ends.
+        #[key(unit = "m", fewest = 1, longest = 3)]
+        to: Option<Vec<f64>>,
+        /// The number of points on it.
+        #[key(default = 201, least = 2, most = 100000)]
+        points: usize,
+        /// What it is plotted against. Left out, the coordinate that it mainly runs along.
+        against: Option<Abscissa>,
+    },
+}
+
+/// What a profile is plotted against.
+#[parameters]
+#[derive(Copy, PartialEq)]
+pub enum Abscissa {
+    /// The coordinate x.
+    X,
+    /// The coordinate y.
+    Y,
+    /// The coordinate z.
+    Z,
+    /// The distance along it.
+    Distance,
 }
 
 /// What a result should be: `value` with `tolerance` or `within`; or `above`, `below` or both.
@@ -212,4 +248,33 @@ pub struct ExpectationSpec {
     /// Where the reference comes from.
     #[key(default)]
     pub source: String,
+}
+
+impl ExpectationSpec {
+    /// What it asks of the result `name`, or else a message and a help.
+    pub fn meaning(self, name: &str) -> Result<Expectation, (String, &'static str)> {
+        let Self { value, tolerance, within, above, below, source } = self;
+        let near = match (value, tolerance, within) {
+            (Some(0.0), Some(_), None) => {
+                return Err(("a tolerance relative to 0 allows no error".into(), "use `within`"));
+            }
+            (Some(value), Some(tolerance), None) => Some((value, tolerance * value.abs())),
+            (Some(value), None, Some(within)) => Some((value, within)),
+            (None, None, None) if above.or(below).is_some() => None,
+            _ => {
+                let help = "give `value` with either `tolerance` or `within`; or give `above` or `below`";
+                return Err((format!("it is not clear what `{name}` should be"), help));
+            }
+        };
+        Ok(Expectation { near, above, below, relative: tolerance.is_some(), source })
+    }
+}
+
+/// The sound expectations of a resolved case.
+pub fn expectations(resolved: &serde_json::Value) -> IndexMap<String, Expectation> {
+    let meaning = |(name, spec): (&String, &serde_json::Value)| {
+        let spec: ExpectationSpec = serde::Deserialize::deserialize(spec).ok()?;
+        Some((name.clone(), spec.meaning(name).ok()?))
+    };
+    resolved["expect"].as_object().into_iter().flatten().filter_map(meaning).collect()
 }

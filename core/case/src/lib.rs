@@ -2,7 +2,8 @@
 //!
 //! The text becomes a tree with spans (`tree`), which `--set` edits (`overrides`). A walk beside
 //! the schemas of the case and of its components works out formulas and reports every mistake
-//! (`resolve`). What is left to check needs meshes and declarations (`check`).
+//! (`resolve`). What is left to check needs meshes and declarations (`check`). A `study` is read
+//! in the same way, and becomes lists of `--set` arguments.
 
 mod case;
 mod check;
@@ -13,11 +14,14 @@ mod overrides;
 mod parameters;
 mod resolve;
 pub mod schema;
+pub mod study;
+mod text;
 mod tree;
 
 pub use case::*;
-pub use check::{Catalogue, Checked, MOST_STEPS, check};
+pub use check::{Catalogue, Checked, Input, MOST_STEPS, check, resolve};
 pub use diagnostic::{Diagnostic, Document, Position, Severity};
-pub use format::{CaseFile, Motion, Output, Time};
+pub use format::{Abscissa, CaseFile, Motion, Output, Time, expectations};
 pub use tenon_mesh_files as mesh_files;
-pub use tenon_sdk::formula::short;
+pub use tenon_sdk::formula::{short, suggestion};
+pub use text::read_text;

@@ -1,6 +1,6 @@
 //! The meshes that a case can ask for.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use tenon_mesh::generate::{annulus, block, check_size, clustered, disk, graded, polygon, triangulate};
 use tenon_mesh_files::{Options, read};
 use tenon_sdk::prelude::*;
@@ -149,12 +149,18 @@ impl Segments {
 
 impl MeshSpec {
     /// The mesh, and warnings about its file, whose path starts from `folder`. A block from a file
-    /// is joined where it touches itself if `close_cuts`.
-    pub fn build(&self, folder: &Path, close_cuts: bool) -> Result<(Mesh, Vec<String>)> {
+    /// is joined where it touches itself if `close_cuts`. What is read is added to `files`.
+    pub fn build(
+        &self,
+        folder: &Path,
+        close_cuts: bool,
+        files: &mut Vec<PathBuf>,
+    ) -> Result<(Mesh, Vec<String>)> {
         let mesh = match self {
             &Self::File { ref path, scale, join } => {
                 let file = read(&folder.join(path), Options { scale, join, close_cuts })
                     .map_err(|error| error.in_key("path"))?;
+                files.extend(file.files);
                 return Ok((
                     file.mesh,
                     file.warnings.iter().map(|warning| format!("{path}: {warning}")).collect(),

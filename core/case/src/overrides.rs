@@ -4,8 +4,8 @@ use crate::tree::{Entry, Node, Span, Value};
 use crate::{Diagnostic, Document};
 use tenon_sdk::formula::{Expression, suggestion};
 
-const SECTIONS: [&str; 8] =
-    ["title", "parameters", "fields", "coupling", "time", "output", "results", "expect"];
+const SECTIONS: [&str; 9] =
+    ["title", "parameters", "fields", "coupling", "time", "output", "results", "units", "expect"];
 
 /// Applies one argument.
 pub fn apply(document: &mut Document, root: &mut Node, argument: &str) -> Result<(), Diagnostic> {

@@ -7,6 +7,7 @@ use crate::{Catalogue, Diagnostic, Document, short};
 use serde_json::{Map, Value as Json, json};
 use std::collections::HashSet;
 use tenon_sdk::formula::{Expression, suggestion};
+use tenon_sdk::schemars::{JsonSchema, schema_for};
 
 pub type Path = Vec<String>;
 
@@ -28,6 +29,16 @@ impl<'a> Resolver<'a> {
     pub fn new(document: &'a Document, parameters: &'a Parameters, catalogue: &'a dyn Catalogue) -> Self {
         let (diagnostics, spoiled, boundary_maps, timed, path) = Default::default();
         Self { document, parameters, catalogue, diagnostics, spoiled, boundary_maps, timed, path }
+    }
+
+    /// Walks a node that should have the keys of `T`. Null means that it has none of them.
+    pub fn whole<T: JsonSchema>(&mut self, node: &Node) -> Json {
+        let schema = schema_for!(T).to_value();
+        let Form::Struct(keys) = Schema::new(&schema).form() else { return Json::Null };
+        self.keys(node, &keys).unwrap_or_else(|mistake| {
+            self.diagnostics.extend(mistake);
+            Json::Null
+        })
     }
 
     fn mistake<T>(
@@ -91,6 +102,7 @@ impl<'a> Resolver<'a> {
             }
             (Form::Choice(variants), _) => self.choice(node, &variants),
             (Form::Component(kind), _) => self.component(node, kind),
+            (Form::Verbatim, _) => Ok(Json::Null),
             (Form::Unsupported, _) => self.mistake(
                 node.head(),
                 "a case file cannot give this type of value",
@@ -196,7 +208,7 @@ impl<'a> Resolver<'a> {
         Ok(Json::Object(entries.collect()))
     }
 
-    pub fn keys(&mut self, node: &Node, keys: &[Key]) -> Result<Json, Mistake> {
+    fn keys(&mut self, node: &Node, keys: &[Key]) -> Result<Json, Mistake> {
         let names: Vec<&str> = keys.iter().map(|key| key.name).collect();
         let owner = node.name.clone().unwrap_or_else(|| self.label().into());
         if !matches!(node.value, Value::Struct(_) | Value::Unit) {

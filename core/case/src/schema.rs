@@ -42,6 +42,8 @@ pub enum Form<'a> {
     Struct(Vec<Key<'a>>),
     /// One of several names, each with or without contents.
     Choice(Vec<Variant<'a>>),
+    /// Anything, in a study, which hands it on to the case as it is written.
+    Verbatim,
     /// Something that a case file cannot express.
     Unsupported,
 }
@@ -163,6 +165,9 @@ impl<'a> Schema<'a> {
     pub fn form(self) -> Form<'a> {
         if let Some(kind) = self.keyword("x-component").and_then(Value::as_str) {
             return Form::Component(kind);
+        }
+        if self.keyword("x-verbatim").is_some() {
+            return Form::Verbatim;
         }
         if let Some(variables) = self.keyword("x-formula") {
             return Form::Formula(texts(variables));

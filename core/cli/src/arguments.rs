@@ -33,16 +33,28 @@ pub enum Command {
         #[command(flatten)]
         solving: Solving,
     },
+    /// Run one case under several methods or meshes, and write tables and a report
+    Study {
+        /// The study file
+        study: PathBuf,
+        /// The folder for the results [default: out/<study>]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        #[command(flatten)]
+        studying: Studying,
+    },
+    #[command(hide = true)]
+    Job,
     /// Do everything short of solving, and report all errors
     Check {
-        /// The case file
+        /// The case or study file
         case: PathBuf,
         #[command(flatten)]
         solving: Solving,
     },
-    /// Run cases against their expectations, and print a table
+    /// Run cases and studies against their expectations, and print a table
     Verify {
-        /// Case files, or folders to search for them
+        /// Their files, or folders to search for them
         #[arg(required = true, value_name = "PATH")]
         paths: Vec<PathBuf>,
         #[command(flatten)]
@@ -66,7 +78,7 @@ pub enum Command {
         #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
         join: Option<bool>,
     },
-    /// List the shipped cases, or copy one into this folder
+    /// List the shipped cases and studies, or copy one into this folder
     New {
         /// The case to copy
         example: Option<String>,
@@ -127,4 +139,27 @@ pub struct Solving {
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
+}
+
+#[derive(Args, Default)]
+pub struct Studying {
+    /// The most runs at a time [default: as many as there are cores for]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
+    /// The number of threads of each run [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Go on from an earlier study, without trying again the solves that failed in it
+    #[arg(long)]
+    pub resume: bool,
+    /// Reuse no earlier run
+    #[arg(long, conflicts_with = "resume")]
+    pub fresh: bool,
+    /// Stop a run after this wall time, in place of the study's `time_limit`
+    #[arg(long, value_name = "SECONDS", value_parser = positive)]
+    pub time_limit: Option<f64>,
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&number| number > 0.0).ok_or("give a number above 0")
 }

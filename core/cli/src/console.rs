@@ -93,6 +93,12 @@ impl Observer for Console {
         }
     }
 
+    fn remark(&self, line: &str) {
+        if !self.quiet {
+            print(stderr(), line);
+        }
+    }
+
     fn progress(&self, fraction: f64, time: Option<f64>) {
         let mut state = self.state();
         let Some(progress) = state

@@ -36,6 +36,8 @@ fn execute(
     let session = || Session::open(folders, console);
     match command {
         Command::Run { case, out, solving } => commands::run(&session()?, &case, out, &solving),
+        Command::Study { study, out, studying } => commands::study(&session()?, &study, out, &studying),
+        Command::Job => commands::job(&session()?),
         Command::Check { case, solving } => commands::check(&session()?, &case, &solving),
         Command::Verify { paths, solving } => commands::verify(&session()?, &paths, &solving),
         Command::Plugins => Ok(commands::plugins(&session()?)),

@@ -11,7 +11,7 @@ mod mover;
 
 use serde::Serialize;
 use std::sync::Arc;
-use tenon_case::Diagnostic;
+use tenon_case::{Diagnostic, Input};
 use tenon_runtime::{Registry, Request, Trial, Unwatched, bare_host};
 use tenon_sdk::boundary::{Chosen, catch};
 use tenon_sdk::prelude::*;
@@ -106,8 +106,9 @@ struct Candidate<'a> {
 
 impl Example {
     fn start(&self, registry: &Arc<Registry>, threads: usize) -> Result<Trial, Diagnostic> {
-        let (name, text, overrides) = (&self.name, &self.text, &self.overrides);
-        Trial::new(&Request { name, text, overrides, threads, registry, observer: Arc::new(Unwatched) })
+        let input =
+            Input { name: &self.name, text: &self.text, overrides: &self.overrides, overrides_folder: None };
+        Trial::new(&Request { input, threads, registry, observer: Arc::new(Unwatched) })
     }
 
     fn mentions(&self, name: &str) -> bool {

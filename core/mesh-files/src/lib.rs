@@ -18,7 +18,7 @@ mod vtu;
 
 pub use format::Format;
 use source::Source;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use tenon_mesh::Mesh;
 
 /// How to take a file.
@@ -49,6 +49,8 @@ pub struct MeshFile {
     pub notes: Vec<String>,
     /// What may not be as its author meant.
     pub warnings: Vec<String>,
+    /// The file, and those that it includes.
+    pub files: Vec<PathBuf>,
 }
 
 /// Reads a mesh, whole or not at all. An error's message begins with the file and the line.
@@ -65,7 +67,11 @@ pub fn read(path: &Path, options: Options) -> tenon_abi::Result<MeshFile> {
         Format::Vtu => vtu::read(&source.bytes),
         Format::Plot3d => plot3d::read(&source.bytes),
     };
-    draft.and_then(|draft| assembly::assemble(draft, format, options)).map_err(|flaw| source.locate(flaw))
+    let assembled = draft.and_then(|draft| assembly::assemble(draft, format, options));
+    let mut files: Vec<PathBuf> = source.stretches.iter().map(|stretch| stretch.path.clone()).collect();
+    files.sort();
+    files.dedup();
+    Ok(MeshFile { files, ..assembled.map_err(|flaw| source.locate(flaw))? })
 }
 
 #[cfg(test)]

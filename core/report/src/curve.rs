@@ -1,10 +1,12 @@
 //! A result that is a curve.
 
-use serde::Serialize;
+use crate::text::{csv_number, csv_text, labelled};
+use serde::{Deserialize, Serialize};
 use std::io::{self, Write};
+use std::path::Path;
 
 /// The heading of one column of a curve.
-#[derive(Serialize, Clone)]
+#[derive(Serialize, Deserialize, Clone, PartialEq)]
 pub struct Heading {
     /// The quantity's name.
     pub name: String,
@@ -14,12 +16,12 @@ pub struct Heading {
 
 impl Heading {
     pub(crate) fn label(&self) -> String {
-        if self.unit.is_empty() { self.name.clone() } else { format!("{} ({})", self.name, self.unit) }
+        labelled(&self.name, Some(&self.unit))
     }
 }
 
 /// A curve that a run found. `summary.json` lists it, and a CSV file holds its rows.
-#[derive(Serialize, Clone)]
+#[derive(Serialize, Deserialize, Clone)]
 pub struct Curve {
     /// The field that gave it, or `coupling`.
     pub on: String,
@@ -27,25 +29,35 @@ pub struct Curve {
     pub name: String,
     /// What it is, in a line.
     pub about: String,
-    /// Its file's name in the run's folder.
+    /// Its file's name in the run's folder, once that is written.
     pub file: String,
-    /// Its columns. The report plots the others against the first.
+    /// Its columns.
     pub columns: Vec<Heading>,
-    /// A value for each column at each point.
+    /// How many of those that follow the first are plotted against it.
+    pub plotted: usize,
+    /// A value for each column at each point. NaN breaks the curve.
     #[serde(skip)]
     pub rows: Vec<Vec<f64>>,
 }
 
 impl Curve {
-    /// The name of the file of a curve. A plugin chooses `name`, so it is kept from being a path.
-    pub fn file_name(on: &str, name: &str) -> String {
-        format!("{on}.{}.csv", name.replace(|c: char| !c.is_alphanumeric() && c != '-', "_"))
-    }
-
     pub(crate) fn write_csv(&self, out: impl Write) -> io::Result<()> {
         let mut table = csv::Writer::from_writer(out);
-        table.write_record(self.columns.iter().map(|column| &column.name))?;
-        self.rows.iter().try_for_each(|row| table.write_record(row.iter().copied().map(crate::csv_cell)))?;
+        table.write_record(self.columns.iter().map(|column| csv_text(&column.name)))?;
+        self.rows.iter().try_for_each(|row| table.write_record(row.iter().copied().map(csv_number)))?;
         table.flush()
+    }
+
+    /// With its rows, from the folder of its run.
+    pub(crate) fn read(&self, folder: &Path) -> io::Result<Self> {
+        let numbers =
+            |row: csv::StringRecord| row.iter().map(|cell| cell.parse().unwrap_or(f64::NAN)).collect();
+        let rows =
+            csv::Reader::from_path(folder.join(&self.file))?.into_records().map(|row| row.map(numbers));
+        Ok(Self { rows: rows.collect::<Result<_, _>>()?, ..self.clone() })
+    }
+
+    pub(crate) fn points(&self, column: usize) -> Vec<[f64; 2]> {
+        self.rows.iter().filter_map(|row| Some([*row.first()?, *row.get(column)?])).collect()
     }
 }

@@ -23,10 +23,6 @@ impl Array {
     pub(crate) fn width(&self) -> usize {
         self.components.len().max(1)
     }
-
-    pub(crate) fn peak(&self) -> f64 {
-        self.values.iter().fold(0.0, |peak, value| value.abs().max(peak))
-    }
 }
 
 /// One snapshot of one field.
@@ -41,13 +37,15 @@ pub struct Frame {
     pub file: Option<String>,
     /// Where the nodes are.
     pub nodes: Vec<Point>,
-    /// The quantities. The report draws the first.
+    /// The quantities. The report opens with the first.
     pub arrays: Vec<Array>,
+    /// Whether those are the mesh's own alone.
+    pub of_mesh: bool,
 }
 
 impl Frame {
-    /// The quantity that the body is drawn displaced by.
-    pub(crate) fn deflection(&self) -> Option<&Array> {
-        self.arrays.iter().find(|array| array.deflects && array.on_nodes && array.width() == 3)
+    /// The position of the quantity that the body is drawn displaced by.
+    pub(crate) fn deflection(&self) -> Option<usize> {
+        self.arrays.iter().position(|array| array.deflects && array.on_nodes && array.width() == 3)
     }
 }

@@ -2,16 +2,17 @@
 
 use crate::Curve;
 use indexmap::IndexMap;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// The version of a run's folder: of `summary.json`, `history.csv` and the names of the files.
 pub const FORMAT_VERSION: u32 = 1;
 
 /// How a command ended.
-#[derive(Serialize, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Serialize, Deserialize, Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[serde(rename_all = "snake_case")]
 pub enum Status {
     /// Done.
+    #[default]
     Ok,
     /// An expectation was missed.
     Missed,
@@ -37,7 +38,7 @@ pub struct Verdict {
 }
 
 /// A component that the run built.
-#[derive(Serialize, Clone)]
+#[derive(Serialize, Deserialize, Clone)]
 pub struct ComponentUse {
     /// Its kind.
     pub kind: String,
@@ -55,6 +56,30 @@ pub struct ComponentUse {
     pub wall_s: f64,
 }
 
+/// What a solve took, in measures that other work on the machine does not change.
+#[derive(Serialize, Deserialize, Clone, Copy, Default)]
+pub struct Cost {
+    /// The processor time of all threads, from reading the case to the last result.
+    pub cpu_s: f64,
+    /// The most memory that the process had held by then, where the system tells.
+    pub peak_memory_mb: Option<f64>,
+    /// The cells of all fields, at the start.
+    pub cells: usize,
+    /// The sum of the solvers' values of this name, if any gives one.
+    pub unknowns: Option<f64>,
+    /// How often each field was solved in a coupled run; otherwise the solver's iterations, or else its steps.
+    pub iterations: Option<f64>,
+}
+
+/// A field's mesh at the start.
+#[derive(Serialize, Deserialize, Clone, Copy)]
+pub struct MeshSize {
+    /// The number of its cells.
+    pub cells: usize,
+    /// Their dimension.
+    pub dimension: usize,
+}
+
 /// The outcome of a run.
 #[derive(Serialize, Clone)]
 pub struct Summary {
@@ -68,7 +93,9 @@ pub struct Summary {
     pub title: String,
     /// The results, all of which are null if the solve failed.
     pub results: IndexMap<String, Option<f64>>,
-    /// The curves that the components gave.
+    /// The units of parameters, results and profiles, where they are known.
+    pub units: IndexMap<String, String>,
+    /// The profiles, and the curves that the components gave.
     pub curves: Vec<Curve>,
     /// The time windows completed.
     pub steps: usize,
@@ -76,6 +103,10 @@ pub struct Summary {
     pub time: f64,
     /// The wall time, from reading the case on.
     pub wall_s: f64,
+    /// What the solve took.
+    pub cost: Cost,
+    /// The size of each field.
+    pub fields: IndexMap<String, MeshSize>,
     /// The number of threads.
     pub threads: usize,
     /// The expectations, if they apply.
@@ -84,6 +115,8 @@ pub struct Summary {
     pub diagnostics: Vec<serde_json::Value>,
     /// The components.
     pub components: Vec<ComponentUse>,
+    /// The SHA-256 sum of each file that was read besides the case.
+    pub inputs: IndexMap<String, String>,
     /// The files written, by their names in the run's folder.
     pub files: Vec<String>,
     /// The case as it was run.
@@ -97,4 +130,6 @@ pub struct History {
     pub times: Vec<f64>,
     /// The values of each result.
     pub columns: IndexMap<String, Vec<f64>>,
+    /// The `iterations` and the `residual` of each window, under the name of their field or of the coupling.
+    pub monitors: IndexMap<(String, String), Vec<f64>>,
 }

@@ -1,6 +1,7 @@
 //! VTK's XML formats, with arrays as compressed blocks in base64.
 
-use crate::{Array, Frame, escape};
+use crate::text::escape;
+use crate::{Array, Frame};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use flate2::Compression;
@@ -86,6 +87,7 @@ pub fn write_vtu(out: &mut impl Write, frame: &Frame, cell_count: usize, cells: 
         // ParaView warps by the vectors that a file names.
         let vectors = frame
             .deflection()
+            .map(|index| &frame.arrays[index])
             .filter(|_| on_nodes)
             .map(|array| format!(" Vectors=\"{}\"", escape(&array.name)));
         writeln!(out, "<{section}{}>", vectors.unwrap_or_default())?;

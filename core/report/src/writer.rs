@@ -1,9 +1,13 @@
 //! A run's folder. Frames and the history are written on a thread of their own.
 
-use crate::{Frame, History, Summary, csv_cell, html, vtk};
+use crate::files::{FileError, FileNames, remove_listed, write_whole};
+use crate::film::Film;
+use crate::html::{REPORT, run_page};
+use crate::text::{csv_number, csv_text};
+use crate::{Frame, History, Summary, vtk};
 use crossbeam::channel::{Receiver, Sender, bounded, unbounded};
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 use std::time::Duration;
@@ -11,7 +15,6 @@ use tenon_mesh::Mesh;
 
 const SUMMARY: &str = "summary.json";
 const HISTORY: &str = "history.csv";
-const REPORT: &str = "report.html";
 
 /// The solver waits when this many frames do, which bounds the memory that they take.
 const WAITING_FRAMES: usize = 2;
@@ -19,51 +22,21 @@ const WAITING_FRAMES: usize = 2;
 /// How long a row of the history may wait to be written.
 const PATIENCE: Duration = Duration::from_millis(200);
 
-/// A file that could not be written.
-#[derive(Debug)]
-pub struct FileError {
-    /// Which.
-    pub path: PathBuf,
-    /// Why.
-    pub cause: io::Error,
-}
-
-fn about(path: &Path) -> impl FnOnce(io::Error) -> FileError {
-    move |cause| FileError { path: path.into(), cause }
-}
-
-/// Writes a file so that it appears whole or not at all.
-fn write_whole(
-    path: &Path,
-    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
-) -> Result<(), FileError> {
-    let partial = path.with_added_extension("partial");
-    let written = File::create(&partial)
-        .map(BufWriter::new)
-        .and_then(|mut file| write(&mut file).and_then(|()| file.flush()));
-    written
-        .and_then(|()| fs::rename(&partial, path))
-        .inspect_err(|_| drop(fs::remove_file(&partial)))
-        .map_err(about(path))
-}
-
 /// The frames of one field.
-pub struct Series {
-    pub name: String,
-    pub mesh: Mesh,
+#[derive(Default)]
+struct Series {
+    name: String,
+    mesh: Mesh,
     cells: Vec<u8>,
     files: Vec<(f64, String)>,
-    /// The frames that are not part of the series.
-    apart: Vec<String>,
-    /// The frame that the report draws.
-    pub shown: Option<Frame>,
+    film: Film,
+    /// The file and the picture of each frame that is not part of the series.
+    apart: Vec<(String, Film)>,
 }
 
 impl Series {
     fn add(&mut self, folder: &Path, mut frame: Frame) -> Result<(), FileError> {
-        if let Some(mesh) = frame.mesh.take() {
-            (self.mesh, self.cells, self.shown) = (mesh, Vec::new(), None);
-        }
+        let replaced = frame.mesh.take().map(|mesh| (self.mesh, self.cells) = (mesh, Vec::new())).is_some();
         let file = frame.file.clone().unwrap_or_else(|| format!("{}_{:04}.vtu", self.name, self.files.len()));
         write_whole(&folder.join(&file), |out| {
             if self.cells.is_empty() {
@@ -72,22 +45,12 @@ impl Series {
             vtk::write_vtu(out, &frame, self.mesh.cell_count(), &self.cells)
         })?;
         if frame.file.is_some() {
-            self.apart.push(file);
-            self.shown = Some(frame);
+            self.apart.push_mut((file, Film::default())).1.add(&self.mesh, true, &frame);
             return Ok(());
         }
         self.files.push((frame.time, file));
-        write_whole(&folder.join(format!("{}.pvd", self.name)), |out| vtk::write_pvd(out, &self.files))?;
-        // The last frame, unless it catches a vibrating body passing through its rest position.
-        let reach = |frame: &Frame| frame.deflection().map_or(0.0, |array| array.peak());
-        if self
-            .shown
-            .as_ref()
-            .is_none_or(|shown| reach(&frame) >= 0.9 * reach(shown) || shown.time < 0.75 * frame.time)
-        {
-            self.shown = Some(frame);
-        }
-        Ok(())
+        self.film.add(&self.mesh, replaced, &frame);
+        write_whole(&folder.join(format!("{}.pvd", self.name)), |out| vtk::write_pvd(out, &self.files))
     }
 }
 
@@ -109,22 +72,15 @@ impl Writer {
         fields: Vec<(String, Mesh)>,
         results: impl Iterator<Item = &'a str>,
     ) -> Result<Self, FileError> {
-        fs::create_dir_all(folder).map_err(about(folder))?;
-        remove_earlier_run(folder)?;
+        fs::create_dir_all(folder).map_err(FileError::about(folder))?;
+        remove_listed(folder, SUMMARY)?;
         let path = folder.join(HISTORY);
-        let mut history = csv::Writer::from_writer(File::create(&path).map_err(about(&path))?);
+        let mut history = csv::Writer::from_writer(File::create(&path).map_err(FileError::about(&path))?);
         history
-            .write_record(["time"].into_iter().chain(results))
+            .write_record(["time"].into_iter().chain(results).map(csv_text))
             .map_err(io::Error::from)
-            .map_err(about(&path))?;
-        let series = |(name, mesh)| Series {
-            name,
-            mesh,
-            cells: Vec::new(),
-            files: Vec::new(),
-            apart: Vec::new(),
-            shown: None,
-        };
+            .map_err(FileError::about(&path))?;
+        let series = |(name, mesh)| Series { name, mesh, ..Series::default() };
         let (mut fields, place): (Vec<Series>, _) =
             (fields.into_iter().map(series).collect(), folder.to_owned());
         let ((frames, frames_in), (rows, rows_in)) = (bounded(WAITING_FRAMES), unbounded());
@@ -132,7 +88,7 @@ impl Writer {
             let outcome = serve(&place, &mut fields, history, &frames_in, &rows_in);
             (fields, outcome)
         });
-        Ok(Self { folder: folder.into(), frames, rows, thread: thread.map_err(about(folder))? })
+        Ok(Self { folder: folder.into(), frames, rows, thread: thread.map_err(FileError::about(folder))? })
     }
 
     /// Queues a frame. False means that writing has failed, and [`finish`](Self::finish) says why.
@@ -154,24 +110,31 @@ impl Writer {
         complete: impl FnOnce(&mut Summary, Option<FileError>),
     ) -> Result<(), FileError> {
         drop(self.frames);
-        let broken =
-            |_| (Vec::new(), Err(about(&self.folder)(io::Error::other("the output thread panicked"))));
+        let broken = |_| {
+            (Vec::new(), Err(FileError::about(&self.folder)(io::Error::other("the output thread panicked"))))
+        };
         let (fields, mut outcome) = self.thread.join().unwrap_or_else(broken);
-        summary.files = [SUMMARY, HISTORY, REPORT].map(String::from).into();
+        summary.files = [SUMMARY, HISTORY].map(String::from).into();
         for series in fields.iter().filter(|series| !series.files.is_empty()) {
             summary.files.push(format!("{}.pvd", series.name));
             summary.files.extend(series.files.iter().map(|(_, file)| file.clone()));
         }
-        summary.files.extend(fields.iter().flat_map(|series| series.apart.clone()));
-        for curve in &summary.curves {
+        summary.files.extend(fields.iter().flat_map(|series| &series.apart).map(|(file, _)| file.clone()));
+        let mut names = FileNames::default();
+        for curve in &mut summary.curves {
+            curve.file = names.make(&[&curve.on, &curve.name], "csv");
             let written = write_whole(&self.folder.join(&curve.file), |out| curve.write_csv(out));
             outcome = outcome.and(written.map(|()| summary.files.push(curve.file.clone())));
         }
         complete(summary, outcome.err());
+        let films = fields
+            .into_iter()
+            .flat_map(|series| series.apart.into_iter().chain([(series.name, series.film)]));
+        let page =
+            run_page(summary, history, films.collect()).map_err(FileError::about(&self.folder.join(REPORT)));
+        summary.files.extend(page.iter().flat_map(|page| page.files()));
         write_whole(&self.folder.join(SUMMARY), |out| Ok(serde_json::to_writer_pretty(out, summary)?))?;
-        write_whole(&self.folder.join(REPORT), |out| {
-            out.write_all(html::page(summary, history, fields)?.as_bytes())
-        })
+        page?.write(&self.folder)
     }
 }
 
@@ -184,8 +147,12 @@ fn serve(
 ) -> Result<(), FileError> {
     // Rows are fetched now and then: waking for each would take a core from a solver with short steps.
     let mut write_rows = || {
-        let written = rows.try_iter().try_for_each(|row| history.write_record(row.into_iter().map(csv_cell)));
-        written.map_err(io::Error::from).and_then(|()| history.flush()).map_err(about(&folder.join(HISTORY)))
+        let written =
+            rows.try_iter().try_for_each(|row| history.write_record(row.into_iter().map(csv_number)));
+        written
+            .map_err(io::Error::from)
+            .and_then(|()| history.flush())
+            .map_err(FileError::about(&folder.join(HISTORY)))
     };
     loop {
         match frames.recv_timeout(PATIENCE) {
@@ -194,21 +161,4 @@ fn serve(
             Err(_) => return write_rows(),
         }
     }
-}
-
-/// Old frames must not pass for new ones. Only what the old summary lists is removed.
-fn remove_earlier_run(folder: &Path) -> Result<(), FileError> {
-    let summary = fs::read(folder.join(SUMMARY))
-        .ok()
-        .and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
-    let Some(summary) = summary.filter(|summary| summary["tenon"].is_string()) else { return Ok(()) };
-    let listed = summary["files"].as_array().into_iter().flatten().filter_map(|file| file.as_str());
-    for path in
-        listed.filter(|file| Path::new(file).file_name() == Some(file.as_ref())).map(|file| folder.join(file))
-    {
-        if path.is_file() {
-            fs::remove_file(&path).map_err(about(&path))?;
-        }
-    }
-    Ok(())
 }

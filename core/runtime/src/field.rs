@@ -214,6 +214,11 @@ impl Field {
         })
     }
 
+    /// Whether its solver has a number of this name.
+    pub fn gives(&self, name: &str) -> bool {
+        self.values.iter().any(|each| each == name)
+    }
+
     pub fn value(&mut self, name: &str) -> Result<f64> {
         match &mut self.motion {
             Some(motion) if !self.values.iter().any(|each| each == name) => {
@@ -244,7 +249,9 @@ impl Field {
         let cells = self.mesh.cells();
         let (mut on_nodes, mut on_cells, mut on_faces, mut arrays) = (None, None, None, Vec::new());
         let centres = |mesh: &Mesh, place: &[Entity]| place.iter().map(|&each| mesh.centre(each)).collect();
-        for quantity in self.quantities.clone().into_iter().filter(wanted) {
+        let quantities: Vec<Quantity> = self.quantities.iter().filter(|each| wanted(each)).cloned().collect();
+        let of_mesh = quantities.iter().all(Self::is_of_mesh);
+        for quantity in quantities {
             let sites: &Vec<Site> = match quantity.location {
                 Location::Nodes => on_nodes.get_or_insert_with(|| self.mesh.node_sites(&cells).1),
                 Location::Faces => on_faces.get_or_insert_with(|| centres(&self.mesh, &self.mesh.exterior())),
@@ -260,7 +267,7 @@ impl Field {
         }
         let replaced = std::mem::replace(&mut self.framed, self.generation) != self.generation;
         let (mesh, nodes) = (replaced.then(|| self.mesh.clone()), self.mesh.nodes.clone());
-        Ok(Frame { field, time: self.time, mesh, file: None, nodes, arrays })
+        Ok(Frame { field, time: self.time, mesh, file: None, nodes, arrays, of_mesh })
     }
 }
 

@@ -117,11 +117,7 @@ impl Services {
 
     pub fn components(&self) -> Vec<ComponentUse> {
         let complete = |Built { used, nanoseconds, .. }: &Built| ComponentUse {
-            sha256: self
-                .registry
-                .entry(&used.kind, &used.name)
-                .map(|entry| entry.library.sha256().into())
-                .unwrap_or_default(),
+            sha256: self.registry.sha256(&used.kind, &used.name).unwrap_or_default().into(),
             wall_s: 1e-9 * nanoseconds.load(Ordering::Relaxed) as f64,
             ..used.clone()
         };

@@ -1,7 +1,9 @@
 //! The plugin registry, fields, the time loop and results. It knows kinds of component, and no method.
 
 mod clock;
+mod cost;
 mod crew;
+mod digest;
 mod exchange;
 mod field;
 mod host;
@@ -15,7 +17,8 @@ mod simulation;
 mod trial;
 mod work;
 
+pub use digest::{file_sha256, sha256};
 pub use loading::Refusal;
 pub use registry::{Entry, Registry, SearchPlace};
-pub use run::{Observer, Outcome, Request, check, run};
+pub use run::{Observer, Outcome, Request, check, run, unwritten, verdict};
 pub use trial::{Trial, Unwatched, bare_host};

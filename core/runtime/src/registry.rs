@@ -1,7 +1,7 @@
 //! The plugin libraries on the search path, and their components.
 
+use crate::digest::file_sha256;
 use crate::loading::{Refusal, open};
-use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use tenon_case::{Catalogue, Diagnostic, Severity};
@@ -47,9 +47,7 @@ pub(crate) struct Library {
 
 impl Library {
     pub fn sha256(&self) -> &str {
-        let hexadecimal =
-            |bytes: Vec<u8>| Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
-        self.hash.get_or_init(|| std::fs::read(&self.path).map(hexadecimal).unwrap_or_default())
+        self.hash.get_or_init(|| file_sha256(&self.path))
     }
 }
 
@@ -134,6 +132,11 @@ impl Registry {
 
     pub(crate) fn entry(&self, kind: &str, name: &str) -> Option<&Entry> {
         self.entries.iter().find(|entry| entry.description.kind == kind && entry.description.name == name)
+    }
+
+    /// The sum of the library that a component now comes from.
+    pub fn sha256(&self, kind: &str, name: &str) -> Option<&str> {
+        self.entry(kind, name).map(|entry| entry.library.sha256())
     }
 
     fn searched(&self) -> String {

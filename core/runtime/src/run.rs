@@ -1,16 +1,20 @@
 //! A case from its text to its files.
 
 use crate::Registry;
+use crate::cost::{self, Monitors};
 use crate::crew::Crew;
+use crate::digest::file_sha256;
 use crate::host::Services;
 use crate::results::Results;
 use crate::schedule::{Snapshots, land, window_end};
 use crate::simulation::Simulation;
+use cpu_time::ProcessTime;
+use indexmap::IndexMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
-use tenon_case::{Case, Diagnostic, Severity, Time};
-use tenon_report::{FORMAT_VERSION, FileError, Status, Summary, Verdict, Writer};
+use tenon_case::{Case, Diagnostic, Expectation, Input, Severity, Time};
+use tenon_report::{FORMAT_VERSION, FileError, MeshSize, Status, Summary, Verdict, Writer};
 use tenon_sdk::boundary::catch;
 use tenon_sdk::{Error, Result};
 
@@ -21,16 +25,15 @@ pub trait Observer: Send + Sync {
 
     /// The part of the run that is done, and the time that a transient one has reached.
     fn progress(&self, fraction: f64, time: Option<f64>);
+
+    /// A line about a part of the work that has ended.
+    fn remark(&self, _line: &str) {}
 }
 
 /// What to run.
 pub struct Request<'a> {
-    /// The name of the case's file, for messages.
-    pub name: &'a str,
-    /// Its text.
-    pub text: &'a str,
-    /// The `--set` arguments.
-    pub overrides: &'a [String],
+    /// The case.
+    pub input: Input<'a>,
     /// The number of threads, or 0 for one for each core.
     pub threads: usize,
     /// The components.
@@ -45,8 +48,8 @@ pub struct Outcome {
     pub status: Status,
     /// The errors and warnings.
     pub diagnostics: Vec<Diagnostic>,
-    /// The name and the number of cells of each field that was built.
-    pub fields: Vec<(String, usize)>,
+    /// The size of each field that was built.
+    pub fields: IndexMap<String, MeshSize>,
     /// What was found, if solving began.
     pub summary: Option<Summary>,
 }
@@ -76,7 +79,7 @@ pub fn run(request: &Request, folder: Option<&Path>, judge: bool) -> Outcome {
 
 /// Checks a case, builds what is sound, and starts it if all is. The services hold what went wrong.
 pub(crate) fn assemble(request: &Request) -> (Case, Simulation, Arc<Services>) {
-    let checked = tenon_case::check(request.name, request.text, request.overrides, &**request.registry);
+    let checked = tenon_case::check(request.input, &**request.registry);
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let crew = Crew::new(if request.threads > 0 { request.threads } else { cores() });
     let services = Services::new(request.registry.clone(), crew, checked.document, request.observer.clone());
@@ -99,37 +102,68 @@ pub(crate) fn next_end(simulation: &mut Simulation, span: Time, steps: usize, ti
 }
 
 fn prepare(request: &Request, then: impl FnOnce(&mut Run) -> Option<Summary>) -> Outcome {
-    let began = Instant::now();
+    let (began, processor) = (Instant::now(), ProcessTime::try_now().ok());
     let (mut case, simulation, services) = assemble(request);
-    let cells = simulation.network.fields.iter().map(|field| field.mesh.cell_count());
-    let fields = simulation.network.names.iter().cloned().zip(cells).collect();
-    let results = Results::new(&mut case, &simulation, &services);
-    let mut run = Run { case, simulation, results, services: &services, began, steps: 0, time: 0.0 };
+    let meshes = simulation.network.fields.iter().map(|field| &field.mesh);
+    let sizes = meshes.map(|mesh| MeshSize { cells: mesh.cell_count(), dimension: mesh.dimension() });
+    let fields = simulation.network.names.iter().cloned().zip(sizes).collect();
+    let (results, monitors) = (Results::new(&mut case, &simulation, &services), Monitors::new(&simulation));
+    let mut run = Run {
+        case,
+        simulation,
+        results,
+        monitors,
+        fields,
+        services: &services,
+        began,
+        processor,
+        steps: 0,
+        time: 0.0,
+    };
     let summary = if status(&services.diagnostics()) == Status::Ok { then(&mut run) } else { None };
     let diagnostics = services.diagnostics();
-    Outcome { status: status(&diagnostics), diagnostics, fields, summary }
+    Outcome { status: status(&diagnostics), diagnostics, fields: run.fields, summary }
 }
 
 struct Run<'a> {
     case: Case,
     simulation: Simulation,
     results: Results,
+    monitors: Monitors,
+    fields: IndexMap<String, MeshSize>,
     services: &'a Services,
     began: Instant,
+    processor: Option<ProcessTime>,
     steps: usize,
     time: f64,
 }
 
-fn unwritten(FileError { path, cause }: FileError) -> Diagnostic {
+/// What to say of a file that could not be written.
+pub fn unwritten(FileError { path, cause }: FileError) -> Diagnostic {
     Diagnostic::input(
         format!("cannot write {}: {cause}", path.display()),
         "make room there, or choose another folder with `--out`",
     )
 }
 
+/// An expectation of the result `name`, beside what was `found`.
+pub fn verdict(name: &str, found: Option<f64>, expectation: &Expectation) -> Verdict {
+    let met = found.is_some_and(|found| expectation.is_met(found));
+    Verdict {
+        result: name.into(),
+        found,
+        expected: expectation.describe(),
+        met,
+        source: expectation.source.clone(),
+    }
+}
+
 impl Run<'_> {
     fn execute(&mut self, folder: Option<&Path>, judge: bool) -> Option<Summary> {
         let services = self.services;
+        // Now, since a file may be changed while the run lasts.
+        let inputs =
+            self.case.files.iter().map(|file| (file.display().to_string(), file_sha256(file))).collect();
         let start_writer = |folder| {
             let network = &self.simulation.network;
             let meshes = network
@@ -146,7 +180,8 @@ impl Run<'_> {
         let solve = || {
             let finished = self.march(writer.as_ref())?;
             if finished && writer.is_some() {
-                curves = self.simulation.curves(&self.case)?;
+                curves = self.results.profiles(&mut self.simulation, &self.case)?;
+                curves.extend(self.simulation.curves(&self.case)?);
             }
             Ok(finished)
         };
@@ -165,7 +200,7 @@ impl Run<'_> {
         if finished {
             self.results.complete(services);
         }
-        let mut summary = Summary { curves, ..self.summary(finished, judge) };
+        let mut summary = Summary { curves, inputs, ..self.summary(finished, judge) };
         let complete = |summary: &mut Summary, error: Option<FileError>| {
             error.into_iter().for_each(|error| services.tell(unwritten(error).with(Severity::Failed)));
             let diagnostics = services.diagnostics();
@@ -219,6 +254,7 @@ impl Run<'_> {
     fn record(&mut self, snapshots: &mut Snapshots, writer: Option<&Writer>) -> Result<bool> {
         let row = self.results.record(self.time, &mut self.simulation)?;
         let Some(writer) = writer else { return Ok(true) };
+        self.monitors.record(&mut self.simulation, &mut self.results.history.monitors)?;
         let mut written = writer.row(row);
         if snapshots.due(self.time) {
             for (index, field) in self
@@ -236,15 +272,11 @@ impl Run<'_> {
     }
 
     fn summary(&mut self, finished: bool, judge: bool) -> Summary {
+        let cells = self.fields.values().map(|size| size.cells).sum();
+        let cost = cost::measure(&mut self.simulation, self.processor, self.steps, cells);
         let results = self.results.values(finished);
-        let verdicts =
-            self.case.expectations.iter().filter(|_| judge && finished).map(|(name, expectation)| Verdict {
-                result: name.clone(),
-                found: results[name],
-                expected: expectation.describe(),
-                met: results[name].is_some_and(|found| expectation.is_met(found)),
-                source: expectation.source.clone(),
-            });
+        let expectations = self.case.expectations.iter().filter(|_| judge && finished);
+        let verdicts = expectations.map(|(name, expectation)| verdict(name, results[name], expectation));
         Summary {
             format_version: FORMAT_VERSION,
             tenon: env!("CARGO_PKG_VERSION").into(),
@@ -252,6 +284,10 @@ impl Run<'_> {
             title: self.case.title.clone(),
             expectations: verdicts.collect(),
             results,
+            units: self.case.units.clone(),
+            cost,
+            fields: self.fields.clone(),
+            inputs: IndexMap::new(),
             curves: Vec::new(),
             steps: self.steps,
             time: self.time,

@@ -26,6 +26,8 @@ pub struct Network {
 pub struct Simulation {
     pub network: Network,
     coupler: Option<Box<dyn Coupler>>,
+    /// The names of the coupler's single numbers.
+    values: Vec<String>,
 }
 
 impl Simulation {
@@ -84,8 +86,10 @@ impl Simulation {
         let setup = CouplerSetup::new(network.names.iter().cloned().collect(), links, transient);
         let built =
             case.coupling.as_ref().map(|coupling| services.host(&[]).create(&coupling.scheme.choice, &setup));
+        let values = case.coupling.iter().flat_map(|coupling| &coupling.scheme.declaration.values);
         Self {
             network,
+            values: values.map(|value| value.name.clone()).collect(),
             coupler: built.and_then(|built| built.inspect_err(|error| services.fail(error)).ok()),
         }
     }
@@ -149,6 +153,13 @@ impl Simulation {
     pub fn work(&self, pairs: &[[usize; 2]], received: bool) -> f64 {
         let accounts = self.network.accounts.iter().filter(|account| pairs.contains(&account.pair));
         accounts.map(|account| account.total(received)).sum()
+    }
+
+    /// Whether a field's solver, or with no field the coupler, has a number of this name.
+    pub fn gives(&self, field: Option<usize>, name: &str) -> bool {
+        field.map_or(self.values.iter().any(|each| each == name), |field| {
+            self.network.fields[field].gives(name)
+        })
     }
 
     /// A number of a field's solver, or with no field of the coupler.

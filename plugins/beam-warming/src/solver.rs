@@ -57,6 +57,7 @@ impl Component for BeamWarming {
             quantity.location = Location::Nodes;
         }
         declaration
+            .value("unknowns", "", "the size of the equations")
             .value("steps", "", "the time steps taken so far")
             .value("iterations", "", "the subiterations or steady iterations so far")
             .value("residual", "", "the last root mean square of each node's imbalance over its flux scale")
@@ -253,6 +254,7 @@ impl FieldSolver for Flow {
 
     fn value(&mut self, name: &str) -> Result<f64> {
         Ok(match name {
+            "unknowns" => ((self.mesh.dimension() + 2) * self.now.conserved.len()) as f64,
             "steps" => self.steps,
             "iterations" => self.iterations,
             "residual" => self.residual,

@@ -16,6 +16,11 @@ pub struct Model {
     pub algebra: Algebra<3>,
     pub host: Host,
     pub factorisations: f64,
+    pub iterations: f64,
+    /// The size of each correction of the last steady solve.
+    pub progress: Option<Vec<f64>>,
+    /// That of the correction that was found last.
+    size: f64,
     correction: Vec<f64>,
     /// The greatest |θ| in this solve, on which its rounding depends.
     magnitude: f64,
@@ -39,6 +44,9 @@ impl Model {
             algebra,
             host,
             factorisations: 0.0,
+            iterations: 0.0,
+            progress: None,
+            size: 0.0,
             correction: Vec::new(),
             magnitude: 0.0,
         })
@@ -141,10 +149,14 @@ impl Corrections for Model {
         let corrected: Vec<f64> =
             x.iter().zip(&self.correction).map(|(x, correction)| x - correction).collect();
         let sizes = self.sizes(&corrected);
-        Ok(largest(self.correction.iter().enumerate().map(|(unknown, change)| change / sizes[unknown % 3])))
+        self.size =
+            largest(self.correction.iter().enumerate().map(|(unknown, change)| change / sizes[unknown % 3]));
+        Ok(self.size)
     }
 
     fn apply(&mut self, x: &mut [f64]) {
+        self.iterations += 1.0;
+        self.progress.iter_mut().for_each(|sizes| sizes.push(self.size));
         x.iter_mut().zip(&self.correction).for_each(|(x, correction)| *x -= correction);
         self.method.complete(&self.problem, x);
     }

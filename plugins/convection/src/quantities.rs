@@ -31,6 +31,12 @@ pub fn declare() -> Declaration {
         .value("prandtl", "", "ν / α")
         .value("unknowns", "", "the size of the equations")
         .value("factorisations", "", "of Newton's tangent so far, at the case's own order")
+        .value("iterations", "", "Newton's corrections so far, at the case's own order")
+        .curve(
+            "residual",
+            &[("iteration", ""), ("log10_residual", "")],
+            "Newton's corrections over the solution, on the way to the steady state",
+        )
         .able(&[Ability::Steady, Ability::Transient, Ability::Restore])
 }
 

@@ -118,8 +118,13 @@ fn initial(model: &Model) -> Result<Vec<f64>> {
 }
 
 impl Instance for Solver {
+    fn curve(&mut self, _: &str) -> Result<Vec<Vec<f64>>> {
+        let row = |(index, size): (usize, &f64)| vec![index as f64 + 1.0, size.max(1e-16).log10()];
+        Ok(self.model.progress.iter().flatten().enumerate().map(row).collect())
+    }
+
     fn state(&mut self, state: &mut State) -> Result<()> {
-        let Model { problem, algebra, factorisations, .. } = &mut self.model;
+        let Model { problem, algebra, factorisations, iterations, .. } = &mut self.model;
         let (mut nodes, mut is_guess) = (problem.domain.mesh.nodes.clone(), f64::from(self.is_guess));
         state.slice("unknowns", On::Whole, &mut self.x)?;
         state.slice("past", On::Whole, &mut problem.past)?;
@@ -131,6 +136,7 @@ impl Instance for Solver {
         state.number("strength", &mut problem.strength)?;
         state.number("is_guess", &mut is_guess)?;
         state.number("factorisations", factorisations)?;
+        state.number("iterations", iterations)?;
         state.nested("received", &mut problem.thermal)?;
         state.nested("history", &mut self.history)?;
         state.nested("tangent", algebra)?;
@@ -183,7 +189,7 @@ impl FieldSolver for Solver {
         self.x = transfer.unknowns([old, &model.problem], &self.x);
         self.x.resize(size, 0.0);
         self.history.carry(&transfer, [old, &model.problem], size);
-        model.factorisations = self.model.factorisations;
+        (model.factorisations, model.iterations) = (self.model.factorisations, self.model.iterations);
         (self.model, self.quantities) = (model, Quantities::default());
         // For the method's sake alone.
         self.model.impose(&mut self.x.clone())
@@ -194,6 +200,7 @@ impl FieldSolver for Solver {
     }
 
     fn solve(&mut self) -> Result<()> {
+        self.model.progress = Some(Vec::new());
         self.catch_up()?;
         let problem = &self.model.problem;
         problem.flow.check_balance(&problem.domain, &problem.mesh_velocity, 0.0, 0.0)?;
@@ -225,6 +232,7 @@ impl FieldSolver for Solver {
             "rayleigh" => problem.rayleigh(&self.x, problem.length()),
             "prandtl" => problem.fluid.kinematic_viscosity() / problem.fluid.diffusivity(),
             "unknowns" => self.model.algebra.system.constraints().free() as f64,
+            "iterations" => self.model.iterations,
             _ => self.model.factorisations,
         })
     }

@@ -23,6 +23,7 @@ impl Component for AleEuler {
         use Ability::*;
         quantities::declare()
             .able(&[Steady, Transient, OwnStep, MovingMesh, MovingFrame, NewMesh, Restore])
+            .value("unknowns", "", "the size of the equations")
             .value("steps", "", "the time steps taken so far")
             .value("first_order_faces", "", "how often a face fell back to first order to stay positive")
             .value("iterations", "", "the implicit iterations taken so far")
@@ -326,6 +327,7 @@ impl FieldSolver for Flow {
 
     fn value(&mut self, name: &str) -> Result<f64> {
         Ok(match name {
+            "unknowns" => ((self.mesh.dimension() + 2) * self.mesh.cell_count()) as f64,
             "steps" => self.steps,
             "first_order_faces" => self.first_order_faces,
             "iterations" => self.cells.faces().map_or(0.0, |faces| faces.iterations),

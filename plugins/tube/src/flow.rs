@@ -38,6 +38,7 @@ impl Component for TubeFlow {
             .give(Quantity::scalar("velocity", "m/s", "the velocity along the tube"))
             .give(area.clone())
             .take(area)
+            .value("unknowns", "", "the size of the equations")
             .able(&[Ability::Transient, Ability::Restore])
     }
 
@@ -132,6 +133,10 @@ impl Instance for Flow {
 }
 
 impl FieldSolver for Flow {
+    fn value(&mut self, _: &str) -> Result<f64> {
+        Ok((self.velocity.len() + self.head.len()) as f64)
+    }
+
     fn connect(&mut self, inlet: &Inlet) -> Result<Quadrature> {
         self.axis.connect(inlet)
     }

@@ -11,6 +11,9 @@ enum Mishap {
     Panic,
     PanicOnThread,
     NotANumber,
+    Abort,
+    /// Never ends, and holds a lock on the file `hanging` meanwhile.
+    Hang,
 }
 
 struct Running(Mishap, Host, f64);
@@ -41,6 +44,15 @@ impl FieldSolver for Running {
                 self.1.for_each(&mut [1, 2, 3, 4], |piece| assert!(*piece < 4, "on purpose"))
             }
             Mishap::NotANumber => self.2 = f64::NAN,
+            Mishap::Abort => std::process::abort(),
+            Mishap::Hang => {
+                let file = std::fs::File::create("locked").unwrap();
+                file.lock().unwrap();
+                std::fs::rename("locked", "hanging").unwrap();
+                loop {
+                    std::thread::park();
+                }
+            }
         }
         Ok(())
     }

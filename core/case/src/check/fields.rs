@@ -55,8 +55,9 @@ impl Checker<'_> {
         let mut mesh = match (self.part::<MeshSpec>(&path).unless_spoiled()?, solver) {
             (Some(spec), _) => {
                 let close_cuts = solver.sound().is_some_and(|(_, solver)| !solver.structured);
-                let (mesh, warnings) =
-                    self.accept(&path, spec.build(self.resolver.document.folder(), close_cuts))?;
+                let folder = self.resolver.document.folder_of(&["fields", field, "mesh", "path"]);
+                let built = spec.build(folder, close_cuts, &mut self.files);
+                let (mesh, warnings) = self.accept(&path, built)?;
                 for warning in warnings {
                     self.warn(&owned(&path), &warning, "`tenon mesh FILE` shows what was read");
                 }

@@ -4,18 +4,20 @@
 mod coupling;
 mod fields;
 mod places;
+mod profiles;
 mod results;
 mod time;
+mod units;
 
 use crate::format::{CaseFile, Time};
 use crate::parameters::Parameters;
 use crate::resolve::{Path, Resolver};
-use crate::schema::{Form, Schema};
 use crate::tree::{Node, Span};
 use crate::{Case, Diagnostic, Document, Method, Severity, overrides};
 use indexmap::IndexMap;
 use serde::de::DeserializeOwned;
 use serde_json::Value as Json;
+use std::path::PathBuf;
 use tenon_sdk::boundary::Chosen;
 use tenon_sdk::prelude::*;
 use tenon_sdk::{Description, Kind};
@@ -50,26 +52,47 @@ pub struct Checked {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// Reads the text of the file called `name`, and applies the `--set` arguments in `overrides`.
-pub fn check(name: &str, text: &str, overrides: &[String], catalogue: &dyn Catalogue) -> Checked {
+/// A case file, and the changes to it.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    /// The file's name, for messages and for the paths in it.
+    pub name: &'a str,
+    /// Its text.
+    pub text: &'a str,
+    /// The `--set` arguments.
+    pub overrides: &'a [String],
+    /// Where the paths in those start, if not beside the case.
+    pub overrides_folder: Option<&'a std::path::Path>,
+}
+
+/// Checks all of a case.
+pub fn check(input: Input, catalogue: &dyn Catalogue) -> Checked {
+    read(input, catalogue, |checker| checker.case())
+}
+
+/// Checks keys, names and numbers only, and builds no mesh. Of the case, just `resolved` is filled in.
+pub fn resolve(input: Input, catalogue: &dyn Catalogue) -> Checked {
+    read(input, catalogue, |checker| Case { resolved: checker.resolved.take(), ..Case::default() })
+}
+
+fn read(input: Input, catalogue: &dyn Catalogue, finish: fn(&mut Checker) -> Case) -> Checked {
     let (mut document, mut diagnostics, mut case) = (Document::default(), Vec::new(), Case::default());
-    let text = text.trim_start_matches('\u{feff}');
-    let source = document.add(name, text);
+    let text = input.text.trim_start_matches('\u{feff}');
+    let source = document.add(input.name, text);
+    document.overrides_folder = input.overrides_folder.map(Into::into);
     match Node::parse(text, source, 0) {
         Err(error) => diagnostics.push(document.malformed(error)),
-        Ok(root) if root.name.as_ref().is_some_and(|name| name != "Case") => {
-            diagnostics.push(document.at(
-                root.head(),
-                format!("expected `Case`, found {}", root.describe()),
-                "a case file is `Case(...)`",
-            ));
+        Ok(ref root) if let Some(name) = root.name.as_ref().filter(|name| *name != "Case") => {
+            let help =
+                if name == "Study" { "run it with `tenon study`" } else { "a case file is `Case(...)`" };
+            diagnostics.push(document.at(root.head(), format!("expected `Case`, found `{name}`"), help));
         }
         Ok(mut root) => {
-            diagnostics.extend(
-                overrides.iter().filter_map(|each| overrides::apply(&mut document, &mut root, each).err()),
-            );
+            let overrides = input.overrides.iter();
+            diagnostics
+                .extend(overrides.filter_map(|each| overrides::apply(&mut document, &mut root, each).err()));
             document.root = Some(root.clone());
-            case = check_tree(&document, &root, catalogue, &mut diagnostics);
+            case = check_tree(&document, &root, catalogue, finish, &mut diagnostics);
         }
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.position.as_ref().map(|position| position.span));
@@ -80,18 +103,14 @@ fn check_tree(
     document: &Document,
     root: &Node,
     catalogue: &dyn Catalogue,
+    finish: fn(&mut Checker) -> Case,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Case {
     let parameters = &Parameters::read(document, root.child("parameters"), diagnostics);
-    let schema = tenon_sdk::schemars::schema_for!(CaseFile).to_value();
-    let Form::Struct(keys) = Schema::new(&schema).form() else { return Case::default() };
     let mut resolver = Resolver::new(document, parameters, catalogue);
-    let resolved = resolver.keys(root, &keys).unwrap_or_else(|mistake| {
-        diagnostics.extend(mistake);
-        Json::Null
-    });
-    let mut checker = Checker { resolver, resolved, fields: IndexMap::new() };
-    let case = if checker.resolved.is_null() { Case::default() } else { checker.case() };
+    let resolved = resolver.whole::<CaseFile>(root);
+    let mut checker = Checker { resolver, resolved, fields: IndexMap::new(), files: Vec::new() };
+    let case = if checker.resolved.is_null() { Case::default() } else { finish(&mut checker) };
     diagnostics.append(&mut checker.resolver.diagnostics);
     case
 }
@@ -129,6 +148,7 @@ struct Checker<'a> {
     resolver: Resolver<'a>,
     resolved: Json,
     fields: IndexMap<String, Draft>,
+    files: Vec<PathBuf>,
 }
 
 fn owned(path: &[&str]) -> Path {
@@ -275,7 +295,8 @@ impl Checker<'_> {
         let coupling = self.coupling();
         let (results, result_order) =
             self.results(coupling.as_ref().map_or(&[], |coupling| &coupling.exchanges));
-        let expectations = self.expectations();
+        let (profiles, expectations) = (self.profiles(), self.expectations());
+        let units = self.units(&results, &result_order, &profiles);
         // Without its time, a field would be built for the wrong kind of case.
         let fields = if time.is_some() { self.finish_fields() } else { IndexMap::new() };
         let (title, output) =
@@ -288,7 +309,10 @@ impl Checker<'_> {
             output,
             results,
             result_order,
+            profiles,
+            units,
             expectations,
+            files: std::mem::take(&mut self.files),
             resolved: self.resolved.take(),
         }
     }

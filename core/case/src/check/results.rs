@@ -4,15 +4,20 @@ use super::coupling::WORK;
 use super::{Checker, Part};
 use crate::format::{After, ExpectationSpec, ResultSpec, Time};
 use crate::parameters::dependency_order;
-use crate::{COORDINATES, Exchange, Expectation, Measurement, Reduction, Trend, quantities, short};
+use crate::{COORDINATES, Exchange, Expectation, Measurement, Reduction, Region, Trend, quantities, short};
 use indexmap::IndexMap;
 use tenon_sdk::formula::{Program, suggestion};
 use tenon_sdk::prelude::*;
 
 impl Checker<'_> {
+    /// The names of the results that are numbers, and not profiles.
+    fn numbers(&self) -> Vec<String> {
+        self.names(&["results"]).into_iter().filter(|name| !self.is_profile(name)).collect()
+    }
+
     /// The results and the order to work them out in. One with a mistake stands as an unknown number.
     pub(super) fn results(&mut self, exchanges: &[Exchange]) -> (IndexMap<String, Measurement>, Vec<usize>) {
-        let names = self.names(&["results"]);
+        let names = self.numbers();
         let unknown = || Measurement::Formula(Program::number(f64::NAN));
         let results: IndexMap<_, _> = names
             .iter()
@@ -51,28 +56,15 @@ impl Checker<'_> {
         let path = ["results", name];
         match self.sound(&path)? {
             ResultSpec::Probe { at, .. } => {
-                let point = std::array::from_fn(|axis| at.get(axis).copied().unwrap_or(0.0));
-                let measurement = self.on_field(name, Reduction::Probe(point))?;
-                let Measurement::Field { on, .. } = &measurement else { return None };
-                let dimension = self.fields[&on.field].mesh.as_ref()?.dimension();
-                if at.len() < dimension {
-                    let message = format!(
-                        "the point has {} coordinates, but the mesh has {dimension} dimensions",
-                        at.len()
-                    );
-                    return self.report(
-                        &["results", name, "at"],
-                        message,
-                        format!("give {dimension} coordinates"),
-                    );
-                }
-                Some(measurement)
+                let (of, on) = self.on_field(name)?;
+                let by = Reduction::Probe(self.point(&["results", name, "at"], &at, &on)?);
+                Some(Measurement::Field { of, on, by })
             }
-            ResultSpec::Mean(_) => self.on_field(name, Reduction::Mean),
-            ResultSpec::Integral(_) => self.on_field(name, Reduction::Integral),
-            ResultSpec::Rms(_) => self.on_field(name, Reduction::Rms),
-            ResultSpec::Min(_) => self.on_field(name, Reduction::Min),
-            ResultSpec::Max(_) => self.on_field(name, Reduction::Max),
+            ResultSpec::Mean(_) => self.reduced(name, Reduction::Mean),
+            ResultSpec::Integral(_) => self.reduced(name, Reduction::Integral),
+            ResultSpec::Rms(_) => self.reduced(name, Reduction::Rms),
+            ResultSpec::Min(_) => self.reduced(name, Reduction::Min),
+            ResultSpec::Max(_) => self.reduced(name, Reduction::Max),
             ResultSpec::Value { of, on }
                 if on.starts_with("coupling/") || on == "coupling" && WORK.contains(&&*of) =>
             {
@@ -85,6 +77,7 @@ impl Checker<'_> {
             ResultSpec::Formula(_) => self
                 .compile(&["results", name, "0"], &[all, &["t".into()]].concat())
                 .map(Measurement::Formula),
+            ResultSpec::Profile { .. } => None,
         }
     }
 
@@ -94,7 +87,25 @@ impl Checker<'_> {
         compiled.map_err(|mistake| self.resolver.diagnostics.extend(mistake)).ok()
     }
 
-    fn on_field(&mut self, name: &str, by: Reduction) -> Option<Measurement> {
+    /// The point that is written at `path`, for a place.
+    pub(super) fn point(&mut self, path: &[&str], written: &[f64], on: &Region) -> Option<Point> {
+        let dimension = self.fields[&on.field].mesh.as_ref()?.dimension();
+        if written.len() < dimension {
+            let message = format!(
+                "the point has {} coordinates, but the mesh has {dimension} dimensions",
+                written.len()
+            );
+            return self.report(path, message, format!("give {dimension} coordinates"));
+        }
+        Some(std::array::from_fn(|axis| written.get(axis).copied().unwrap_or(0.0)))
+    }
+
+    fn reduced(&mut self, name: &str, by: Reduction) -> Option<Measurement> {
+        self.on_field(name).map(|(of, on)| Measurement::Field { of, on, by })
+    }
+
+    /// The formula and the place of a result on a field.
+    pub(super) fn on_field(&mut self, name: &str) -> Option<(Program, Region)> {
         let path = ["results", name, "on"];
         let (on, field) = (self.region(&path), self.field_of(&path)?);
         let solver = &self.fields[&field].solver;
@@ -105,7 +116,7 @@ impl Checker<'_> {
             .into_iter()
             .chain(offered.iter().flat_map(Quantity::variables))
             .collect();
-        Some(Measurement::Field { of: self.compile(&["results", name, "of"], &variables)?, on: on?, by })
+        Some((self.compile(&["results", name, "of"], &variables)?, on?))
     }
 
     fn value(&mut self, name: &str, of: String, on: String) -> Option<Measurement> {
@@ -178,23 +189,17 @@ impl Checker<'_> {
     }
 
     fn expectation(&mut self, name: &str) -> Option<Expectation> {
-        let (path, results) = (["expect", name], self.names(&["results"]));
+        let (path, results) = (["expect", name], self.numbers());
+        if self.is_profile(name) {
+            let message = format!("`{name}` is a profile, and no single number");
+            return self.report_key(&path, message, "expect something of a `Probe`, `Max` or `Rms` there");
+        }
         if self.json(&["results"]).is_object() && !results.iter().any(|result| result == name) {
             return self.report_key(&path, format!("unknown result `{name}`"), suggestion(name, &results));
         }
-        let ExpectationSpec { value, tolerance, within, above, below, source } = self.sound(&path)?;
-        let near = match (value, tolerance, within) {
-            (Some(0.0), Some(_), None) => {
-                return self.report(&path, "a tolerance relative to 0 allows no error", "use `within`");
-            }
-            (Some(value), Some(tolerance), None) => Some((value, tolerance * value.abs())),
-            (Some(value), None, Some(within)) => Some((value, within)),
-            (None, None, None) if above.or(below).is_some() => None,
-            _ => {
-                let help = "give `value` with either `tolerance` or `within`; or give `above` or `below`";
-                return self.report(&path, format!("it is not clear what `{name}` should be"), help);
-            }
-        };
-        Some(Expectation { near, above, below, relative: tolerance.is_some(), source })
+        match self.sound::<ExpectationSpec>(&path)?.meaning(name) {
+            Ok(expectation) => Some(expectation),
+            Err((message, help)) => self.report(&path, message, help),
+        }
     }
 }

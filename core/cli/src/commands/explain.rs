@@ -4,6 +4,7 @@ use super::{Ending, Session};
 use crate::console::table;
 use serde_json::{Value, json};
 use tenon_case::schema::{Form, Schema, Variant};
+use tenon_case::study::StudyFile;
 use tenon_case::{CaseFile, Catalogue, Diagnostic, short};
 use tenon_report::Status;
 use tenon_sdk::formula::suggestion;
@@ -27,6 +28,9 @@ pub fn explain(session: &Session, name: &str) -> Result<Ending, Diagnostic> {
     let schema = Schema::new(&format);
     let mut words = vec![Variant { name: "Case", about: schema.text("description"), contents: Some(schema) }];
     collect_variants(schema, 0, &mut words);
+    let of_study = tenon_sdk::schemars::schema_for!(StudyFile).to_value();
+    let study = Schema::new(&of_study);
+    words.push(Variant { name: "Study", about: study.text("description"), contents: Some(study) });
     let Some(word) = words.iter().find(|word| word.name == name) else {
         let names: Vec<&str> =
             all.iter().map(|each| &*each.name).chain(words.iter().map(|word| word.name)).collect();
@@ -37,7 +41,7 @@ pub fn explain(session: &Session, name: &str) -> Result<Ending, Diagnostic> {
     word.contents.into_iter().for_each(|contents| describe(contents, 1, &mut text));
     Ok(Ending {
         status: Status::Ok,
-        json: json!({ "status": Status::Ok, "name": name, "text": text, "schema": format }),
+        json: json!({ "status": Status::Ok, "name": name, "text": text, "schema": if name == "Study" { &of_study } else { &format } }),
         text,
     })
 }
@@ -146,6 +150,7 @@ fn kind_of(schema: Schema) -> String {
         }
         Form::Struct(_) => "( keys )".into(),
         Form::Choice(_) => "choice".into(),
+        Form::Verbatim => "as in a case".into(),
         Form::Unsupported => "not available in a case file".into(),
     }
 }

@@ -47,7 +47,7 @@ fn coordinates(mesh: &Mesh, point: Point) -> String {
 
 pub fn mesh(path: &Path, join: Option<bool>, console: &Console) -> Result<Ending, Diagnostic> {
     let read = mesh_files::read(path, Options { join, ..Options::default() });
-    let MeshFile { format, mesh, notes, warnings } =
+    let MeshFile { format, mesh, notes, warnings, .. } =
         read.map_err(|error| Document::default().explain(&error))?;
     let warning =
         |text| Diagnostic { help: None, ..Diagnostic::input(format!("{}: {text}", path.display()), "") };

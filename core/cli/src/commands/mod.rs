@@ -6,6 +6,7 @@ mod new;
 pub mod plugin;
 mod plugins;
 mod run;
+mod study;
 mod verify;
 
 pub use explain::explain;
@@ -13,19 +14,16 @@ pub use mesh::mesh;
 pub use new::new;
 pub use plugins::plugins;
 pub use run::{check, run};
+pub use study::{job, study};
 pub use verify::verify;
 
 use crate::arguments::Solving;
 use crate::console::Console;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use tenon_case::{Diagnostic, Severity};
+use tenon_case::{Diagnostic, Input, Severity};
 use tenon_report::{Status, significant};
 use tenon_runtime::{Observer, Outcome, Registry, Request};
-
-/// Far more than any case needs; a larger file is something else.
-const LARGEST_CASE: u64 = 16 << 20;
 
 /// What a command has to say, to a person and to a script.
 pub struct Ending {
@@ -38,6 +36,8 @@ pub struct Ending {
 pub struct Session {
     registry: Arc<Registry>,
     console: Arc<Console>,
+    /// Those of `--plugins`.
+    folders: Vec<PathBuf>,
     _unpacked: Option<tempfile::TempDir>,
 }
 
@@ -50,45 +50,44 @@ impl Session {
             }
             console.diagnostic(&problem);
         }
-        Ok(Self { registry: Arc::new(registry), console: console.clone(), _unpacked: unpacked })
+        Ok(Self {
+            registry: Arc::new(registry),
+            console: console.clone(),
+            folders: folders.into(),
+            _unpacked: unpacked,
+        })
     }
 
-    /// Reads a case, and hands it to the runtime while showing its progress.
+    /// Hands a case to the runtime while showing its progress.
     fn submit(
         &self,
         case: &Path,
+        text: &str,
         solving: &Solving,
         job: impl FnOnce(&Request) -> Outcome,
-    ) -> Result<Outcome, Diagnostic> {
+    ) -> Outcome {
         let request = Request {
-            name: &case.display().to_string(),
-            text: &read(case)?,
-            overrides: &solving.set,
+            input: Input {
+                name: &case.display().to_string(),
+                text,
+                overrides: &solving.set,
+                overrides_folder: None,
+            },
             threads: solving.threads.map_or(0, usize::from),
             registry: &self.registry,
             observer: self.console.clone(),
         };
-        Ok(self.console.watching(&stem(case), || job(&request)))
+        self.console.watching(&stem(case), || job(&request))
     }
 }
 
-fn read(case: &Path) -> Result<String, Diagnostic> {
-    let unreadable = |reason: String, help: &str| {
-        Diagnostic::input(format!("cannot read {}: {reason}", case.display()), help)
-    };
-    let mut bytes = Vec::new();
-    let read = std::fs::File::open(case).and_then(|file| file.take(LARGEST_CASE + 1).read_to_end(&mut bytes));
-    match read.map_err(|error| {
-        unreadable(error.to_string(), "give the path of a case file; `tenon new` lists some to start from")
-    })? {
-        length if length as u64 > LARGEST_CASE => {
-            Err(unreadable("it is larger than 16 MB".into(), "give the path of a case file"))
-        }
-        _ => String::from_utf8(bytes).map_err(|error| {
-            let line =
-                error.as_bytes()[..error.utf8_error().valid_up_to()].split(|&byte| byte == b'\n').count();
-            unreadable(format!("line {line} is not UTF-8"), "save the file as UTF-8")
-        }),
+/// A study says for itself what it changes.
+fn refuse_settings(study: &Path, solving: &Solving) -> Result<(), Diagnostic> {
+    let message = format!("`--set` cannot change the study {}", study.display());
+    if solving.set.is_empty() {
+        Ok(())
+    } else {
+        Err(Diagnostic::input(message, "put it under `set` in that file"))
     }
 }
 

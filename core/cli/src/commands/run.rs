@@ -1,11 +1,12 @@
 //! `tenon run` and `tenon check`.
 
-use super::{Ending, Session, number, stem};
+use super::{Ending, Session, number, refuse_settings, stem};
 use crate::arguments::Solving;
 use crate::console::table;
 use serde_json::json;
 use std::path::{Path, PathBuf};
-use tenon_case::Diagnostic;
+use tenon_case::study::is_study;
+use tenon_case::{Diagnostic, read_text};
 use tenon_report::{Status, Summary};
 
 pub fn run(
@@ -16,9 +17,9 @@ pub fn run(
 ) -> Result<Ending, Diagnostic> {
     let folder = out.unwrap_or_else(|| Path::new("out").join(stem(case)));
     // A changed case has no claim to the original's expectations.
-    let outcome = session.submit(case, solving, |request| {
+    let outcome = session.submit(case, &read_text(case)?, solving, |request| {
         tenon_runtime::run(request, Some(&folder), solving.set.is_empty())
-    })?;
+    });
     let status = outcome.status;
     Ok(match outcome.summary {
         Some(summary) => Ending { status, text: describe(&summary, &folder), json: json!(summary) },
@@ -58,16 +59,32 @@ fn describe(summary: &Summary, folder: &Path) -> String {
 }
 
 pub fn check(session: &Session, case: &Path, solving: &Solving) -> Result<Ending, Diagnostic> {
-    let outcome = session.submit(case, solving, tenon_runtime::check)?;
+    let text = read_text(case)?;
+    if is_study(&text) {
+        refuse_settings(case, solving)?;
+        return Ok(session.plan(case, &text).map_or_else(
+            |refusal| refusal,
+            |plan| {
+                let (status, [rows, levels]) = (Status::Ok, plan.size());
+                let refined = if levels > 1 { format!(" of {levels} levels") } else { String::new() };
+                let text = format!("{} is ready to run: {rows} rows{refined}", case.display());
+                Ending {
+                    status,
+                    text,
+                    json: json!({ "status": status, "rows": rows, "levels": levels, "diagnostics": [] }),
+                }
+            },
+        ));
+    }
+    let outcome = session.submit(case, &text, solving, tenon_runtime::check);
     let fields: Vec<String> =
-        outcome.fields.iter().map(|(name, cells)| format!("{name} ({cells} cells)")).collect();
+        outcome.fields.iter().map(|(name, size)| format!("{name} ({} cells)", size.cells)).collect();
     let text = if outcome.status == Status::Ok {
         format!("{} is ready to run: {}", case.display(), fields.join(", "))
     } else {
         String::new()
     };
-    let fields: serde_json::Map<_, _> =
-        outcome.fields.into_iter().map(|(name, cells)| (name, json!({ "cells": cells }))).collect();
-    let json = json!({ "status": outcome.status, "fields": fields, "diagnostics": outcome.diagnostics });
+    let json =
+        json!({ "status": outcome.status, "fields": outcome.fields, "diagnostics": outcome.diagnostics });
     Ok(Ending { status: outcome.status, text, json })
 }

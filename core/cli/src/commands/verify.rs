@@ -1,13 +1,14 @@
 //! `tenon verify`.
 
-use super::{Ending, Session, number, stem};
-use crate::arguments::Solving;
+use super::{Ending, Session, number, refuse_settings, stem};
+use crate::arguments::{Solving, Studying};
 use crate::console::table;
-use serde_json::json;
+use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
-use tenon_case::Diagnostic;
-use tenon_report::Status;
-use tenon_runtime::{Observer, Outcome};
+use tenon_case::study::is_study;
+use tenon_case::{Diagnostic, read_text};
+use tenon_report::{Status, Verdict};
+use tenon_runtime::Observer;
 
 /// The case files under a folder, in the order of their paths. Links to folders are not followed.
 fn search(folder: &Path, cases: &mut Vec<PathBuf>) -> std::io::Result<()> {
@@ -46,60 +47,76 @@ fn cases(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
     Ok(cases)
 }
 
+/// How one file fared, apart from its expectations; those; and what else there is to tell a script.
+type Fared = (Status, Vec<Verdict>, Value);
+
+fn of_case(session: &Session, case: &Path, text: &str, solving: &Solving) -> Fared {
+    let outcome = session.submit(case, text, solving, |request| tenon_runtime::run(request, None, true));
+    let details = json!({
+        "results": outcome.summary.as_ref().map(|summary| &summary.results),
+        "wall_s": outcome.summary.as_ref().map(|summary| summary.wall_s),
+        "diagnostics": outcome.diagnostics,
+    });
+    (outcome.status, outcome.summary.map(|summary| summary.expectations).unwrap_or_default(), details)
+}
+
+/// A row that fails is a miss only if something is expected of it.
+fn of_study(session: &Session, study: &Path, text: &str, solving: &Solving) -> Result<Fared, Diagnostic> {
+    refuse_settings(study, solving)?;
+    let plan = match session.plan(study, text) {
+        Ok(plan) => plan,
+        Err(refusal) => return Ok((refusal.status, Vec::new(), refusal.json)),
+    };
+    let folder = tempfile::TempDir::new().map_err(|error| {
+        Diagnostic::input(format!("there is no folder for the study's runs: {error}"), "set TMPDIR to one")
+    })?;
+    let findings = session.conduct(
+        &plan,
+        folder.path(),
+        &Studying { threads: solving.threads, ..Studying::default() },
+    )?;
+    let verdicts = findings.rows.iter().flat_map(|row| {
+        row.expectations
+            .iter()
+            .map(|each| Verdict { result: format!("{}: {}", row.label(), each.result), ..each.clone() })
+    });
+    let details =
+        json!({ "rows": findings.rows, "wall_s": findings.wall_s, "diagnostics": findings.diagnostics });
+    Ok((findings.status, verdicts.collect(), details))
+}
+
 pub fn verify(session: &Session, paths: &[PathBuf], solving: &Solving) -> Result<Ending, Diagnostic> {
-    let mut rows = vec![["case", "result", "found", "expected", "", "source"].map(String::from).to_vec()];
+    let mut rows = vec![["case", "result", "found", "expected", "", "source"].map(String::from)];
     let (mut reports, mut statuses) = (Vec::new(), Vec::new());
     for case in cases(paths)? {
-        let outcome = session
-            .submit(&case, solving, |request| tenon_runtime::run(request, None, true))
-            .unwrap_or_else(|unreadable| {
-                session.console.diagnostic(&unreadable);
-                Outcome {
-                    status: Status::BadInput,
-                    diagnostics: vec![unreadable],
-                    fields: Vec::new(),
-                    summary: None,
-                }
-            });
-        let verdicts = outcome.summary.as_ref().map_or(&[][..], |summary| &summary.expectations);
-        for verdict in verdicts {
-            let mark = if verdict.met { "ok" } else { "MISSED" };
-            rows.push(vec![
-                stem(&case),
-                verdict.result.clone(),
-                number(verdict.found),
-                verdict.expected.clone(),
-                mark.into(),
-                verdict.source.clone(),
-            ]);
+        let fared = read_text(&case).and_then(|text| match is_study(&text) {
+            true => of_study(session, &case, &text, solving),
+            false => Ok(of_case(session, &case, &text, solving)),
+        });
+        let (status, verdicts, mut report) = fared.unwrap_or_else(|mistake| {
+            session.console.diagnostic(&mistake);
+            (Status::BadInput, Vec::new(), json!({ "diagnostics": [mistake] }))
+        });
+        for Verdict { result, found, expected, met, source } in &verdicts {
+            let mark = if *met { "ok" } else { "MISSED" };
+            rows.push([&*stem(&case), result, &number(*found), expected, mark, source].map(String::from));
         }
-        let remark = match outcome.status {
+        let remark = match status {
             Status::BadInput => Some(("ERROR", "the input is wrong")),
             Status::Failed => Some(("ERROR", "the solve failed")),
             _ => verdicts.is_empty().then_some(("ran", "it expects nothing")),
         };
-        rows.extend(
-            remark.map(|(mark, remark)| [&*stem(&case), "", "", "", mark, remark].map(String::from).to_vec()),
-        );
-        let status = outcome.status.max(if verdicts.iter().all(|verdict| verdict.met) {
-            Status::Ok
-        } else {
-            Status::Missed
-        });
+        rows.extend(remark.map(|(mark, remark)| [&*stem(&case), "", "", "", mark, remark].map(String::from)));
+        let status =
+            status.max(if verdicts.iter().all(|verdict| verdict.met) { Status::Ok } else { Status::Missed });
         statuses.push(status);
-        reports.push(json!({
-            "case": case.display().to_string(),
-            "status": status,
-            "expectations": verdicts,
-            "results": outcome.summary.as_ref().map(|summary| &summary.results),
-            "wall_s": outcome.summary.as_ref().map(|summary| summary.wall_s),
-            "diagnostics": outcome.diagnostics,
-        }));
+        report["case"] = json!(case.display().to_string());
+        report["status"] = json!(status);
+        report["expectations"] = json!(verdicts);
+        reports.push(report);
     }
-    let (status, passed) = (
-        statuses.iter().copied().max().unwrap_or(Status::Ok),
-        statuses.iter().filter(|&&each| each == Status::Ok).count(),
-    );
+    let status = statuses.iter().copied().max().unwrap_or_default();
+    let passed = statuses.iter().filter(|&&each| each == Status::Ok).count();
     let text = format!("{}\n{passed} passed, {} failed", table(&rows), statuses.len() - passed);
     Ok(Ending { status, text, json: json!({ "status": status, "cases": reports }) })
 }

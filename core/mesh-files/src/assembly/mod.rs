@@ -16,7 +16,7 @@ const FLAT: f64 = 1e-6;
 
 pub fn assemble(mut draft: Draft, format: Format, options: Options) -> Result<MeshFile> {
     let warnings = std::mem::take(&mut draft.warnings);
-    let mut file = MeshFile { format, mesh: Mesh::default(), notes: Vec::new(), warnings };
+    let mut file = MeshFile { format, mesh: Mesh::default(), notes: Vec::new(), warnings, files: Vec::new() };
     draft.nodes.iter_mut().for_each(|node| *node = scale(options.scale, *node));
     let has_cut = |sizes| {
         block::structured(draft.nodes.clone(), sizes).is_ok_and(|mesh| seams::doubled_faces(&mesh) > 0)

@@ -22,7 +22,8 @@ pub fn fetch(
                 on: on.into(),
                 name: name.clone(),
                 about: about.clone(),
-                file: tenon_report::Curve::file_name(on, name),
+                file: String::new(),
+                plotted: columns.len().saturating_sub(1),
                 columns: headings.collect(),
                 rows,
             });

@@ -3,13 +3,16 @@
 pub mod curves;
 mod gauge;
 mod oscillation;
+mod profile;
+mod reading;
 
 use crate::host::Services;
 use crate::simulation::Simulation;
 use gauge::Gauge;
 use indexmap::IndexMap;
+use profile::Profile;
 use tenon_case::{Case, Measurement, Trend, short};
-use tenon_report::History;
+use tenon_report::{Curve, History};
 use tenon_sdk::Error;
 use tenon_sdk::formula::Program;
 
@@ -34,6 +37,7 @@ pub struct Results {
     order: Vec<usize>,
     /// The latest value of each; `None` where it cannot be determined.
     latest: Vec<Option<f64>>,
+    profiles: Vec<Profile>,
     pub history: History,
 }
 
@@ -49,7 +53,7 @@ impl Results {
                 {
                     let gauge = Gauge::new(index, &network.fields[index], of, on, by);
                     gauge
-                        .check(&network.fields[index])
+                        .check(&network.fields[index].mesh)
                         .unwrap_or_else(|error| services.fail(&error.under(&["results", &name])));
                     Source::Gauge(Box::new(gauge))
                 }
@@ -73,11 +77,18 @@ impl Results {
             .filter(|entry| !entry.late)
             .map(|entry| (entry.name.clone(), Vec::new()))
             .collect();
+        let profile = |(name, profile): (String, tenon_case::Profile)| {
+            let index = network.names.get_index_of(&profile.on.field)?;
+            let profile = Profile::new(name, index, &network.fields[index], profile);
+            profile.check(&network.fields[index].mesh).unwrap_or_else(|error| services.fail(&error));
+            Some(profile)
+        };
         Self {
+            profiles: std::mem::take(&mut case.profiles).into_iter().filter_map(profile).collect(),
             entries,
             order: case.result_order.clone(),
             latest: vec![None; count],
-            history: History { times: Vec::new(), columns },
+            history: History { columns, ..History::default() },
         }
     }
 
@@ -107,6 +118,15 @@ impl Results {
         self.history.times.push(time);
         self.history.columns.values_mut().zip(&row[1..]).for_each(|(column, &value)| column.push(value));
         Ok(row)
+    }
+
+    /// The profiles as they are now.
+    pub fn profiles(&mut self, simulation: &mut Simulation, case: &Case) -> Result<Vec<Curve>, Error> {
+        let network = &mut simulation.network;
+        let read = |profile: &mut Profile| {
+            profile.read(&network.names[profile.field], &mut network.fields[profile.field], &case.units)
+        };
+        self.profiles.iter_mut().map(read).collect()
     }
 
     fn trend(&self, of: usize, after: f64, trend: Trend) -> Option<f64> {

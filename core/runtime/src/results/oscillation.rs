@@ -46,22 +46,21 @@ pub fn dominant(times: &[f64], values: &[f64]) -> Option<Mode> {
     (1..=rank).rev().find_map(|terms| {
         let poles = poles(&directions.columns(0, terms).into_owned())?;
         let strengths = strengths(&samples, &poles)?;
-        let mode = |pole: &Complex<f64>| Mode {
-            growth: pole.norm().ln() / step,
-            frequency: Some(pole.arg().abs() / (TAU * step)).filter(|frequency| frequency * span >= 1.0),
+        let cycles = |pole: &Complex<f64>| pole.arg().abs() / (TAU * step) * span;
+        let growth = |pole: &Complex<f64>| pole.norm().ln() / step;
+        let strongest = |wanted: &dyn Fn(&Complex<f64>) -> bool| {
+            let all = poles.iter().zip(strengths.iter().copied());
+            all.filter(|each| wanted(each.0)).max_by(|a, b| a.1.total_cmp(&b.1))
         };
-        let strongest = |wanted: &dyn Fn(&Mode) -> bool| {
-            poles
-                .iter()
-                .map(mode)
-                .zip(strengths.iter().copied())
-                .filter(|each| wanted(&each.0))
-                .max_by(|a, b| a.1.total_cmp(&b.1))
-        };
-        // A constant level is no trend, and a faint ripple on a trend is not what is asked for.
-        let moving = strongest(&|mode| mode.frequency.is_some() || (mode.growth * span).abs() > 1e-3)?;
-        let oscillating = strongest(&|mode| mode.frequency.is_some()).filter(|each| each.1 > 1e-4 * moving.1);
-        Some(oscillating.unwrap_or(moving).0)
+        // A constant level is no trend, and a faint ripple on a trend is not what is asked for. Nor is an
+        // overtone, where the history is just too short for the mode that dominates it.
+        let moving = strongest(&|pole| cycles(pole) >= 0.5 || (growth(pole) * span).abs() > 1e-3)?;
+        let (pole, _) =
+            strongest(&|pole| cycles(pole) >= 0.5).filter(|each| each.1 > 1e-4 * moving.1).unwrap_or(moving);
+        Some(Mode {
+            growth: growth(pole),
+            frequency: Some(cycles(pole) / span).filter(|_| cycles(pole) >= 1.0),
+        })
     })
 }
 
@@ -242,6 +241,8 @@ mod tests {
                 && fit(200, 1.0, |_| 0.0).is_none()
                 && fit(4, 9.0, |t| t).is_none()
         );
+        let short = fit(200, 0.8, |t| wave(0.1, 1.0, t) + 0.05 * wave(-1.0, 2.0, t)).unwrap();
+        assert!((short.growth - 0.1).abs() < 1e-4 && short.frequency.is_none());
         assert!(fit(2000, 1.0, |_| random.f64()).is_none());
         let diverging = fit(200, 1.0, |t| (2.0 * t).exp()).unwrap();
         assert!((diverging.growth - 2.0).abs() < 1e-6 && diverging.frequency.is_none());

@@ -25,6 +25,7 @@ pub struct ScalarSolver<E> {
     last_step: f64,
     /// The flux out, at the nodes of each boundary face.
     outflow: Vec<[f64; 3]>,
+    iterations: usize,
 }
 
 impl<E: ScalarEquation> ScalarSolver<E> {
@@ -37,6 +38,8 @@ impl<E: ScalarEquation> ScalarSolver<E> {
             .take(quantity(E::UNKNOWN, "the value on a boundary"))
             .take(quantity(E::FLUX, "what enters through a boundary").on(Location::Faces).conserved())
             .take(quantity(E::SOURCE, "what enters the cells").on(Location::Cells).conserved())
+            .value("unknowns", "", "the size of the equations")
+            .value("iterations", "", "Newton's iterations so far")
             .able(&[Ability::Steady, Ability::Transient, Ability::Restore])
     }
 
@@ -63,6 +66,7 @@ impl<E: ScalarEquation> ScalarSolver<E> {
             rates: vec![0.0; space.positions().len()],
             last_step: 0.0,
             outflow: vec![[0.0; 3]; space.faces().len()],
+            iterations: 0,
             space,
         }))
     }
@@ -87,7 +91,7 @@ impl<E: ScalarEquation> ScalarSolver<E> {
             size: greatest(&self.values),
             correction: vec![0.0; x.len()],
         };
-        NEWTON.correct(&mut step, &mut x).map_err(|error| match error.help {
+        self.iterations += NEWTON.correct(&mut step, &mut x).map_err(|error| match error.help {
             Some(_) => error,
             None if own > 0.0 => error.help("try a smaller `time.step`"),
             None => error.help("start nearer to the solution, or approach it in time"),
@@ -139,6 +143,7 @@ impl<E: ScalarEquation> Instance for ScalarSolver<E> {
         state.slice("rates", On::Whole, &mut self.rates)?;
         state.number("last_step", &mut self.last_step)?;
         state.slice("outflow", On::Faces, self.outflow.as_flattened_mut())?;
+        state.count("iterations", &mut self.iterations)?;
         state.nested("received", &mut self.conditions)
     }
 }
@@ -178,6 +183,10 @@ impl<E: ScalarEquation> FieldSolver for ScalarSolver<E> {
         self.rates = self.values.iter().zip(before).map(|(u, before)| (u - before) / step).collect();
         self.last_step = step;
         Ok(())
+    }
+
+    fn value(&mut self, name: &str) -> Result<f64> {
+        Ok(if name == "unknowns" { self.values.len() } else { self.iterations } as f64)
     }
 
     fn evaluate(&mut self, quantity: &str, sites: &[Site], values: &mut [f64]) -> Result<()> {

@@ -46,6 +46,7 @@ impl Component for Beam {
             ))
             .value("total_reaction", "N", "of all supports, upward")
             .value("contacts", "", "how many of the supports that only push carry load")
+            .value("unknowns", "", "the size of the equations")
             .value("iterations", "", "passes of the active set")
             .curve(
                 "shape",
@@ -194,6 +195,7 @@ impl FieldSolver for Solver {
         Ok(match name {
             "total_reaction" => self.reactions.iter().sum(),
             "contacts" => pushing.filter(|(force, _)| **force > 1e-9 * peak(&self.reactions)).count() as f64,
+            "unknowns" => self.unknowns.len() as f64,
             "iterations" => self.iterations as f64,
             _ => return Err(Error::input(format!("the beam has no `{name}`"))),
         })

@@ -35,6 +35,7 @@ impl Component for Obstacle {
             .value("contact_force", "N", "of the obstacles on the membrane, along +z")
             .value("contact_area", "m²", "of the cells that lie on an obstacle")
             .value("energy", "J", "the minimum of ∫ T |∇u|²/2 − p u")
+            .value("unknowns", "", "the size of the equations")
             .value("iterations", "", "passes or sweeps on this mesh, without those on coarser ones")
             .able(&[Ability::Steady, Ability::Restore])
     }
@@ -110,6 +111,7 @@ impl FieldSolver for Solver {
             "contact_force" => dot(&self.contact_pressure, areas),
             "contact_area" => area(mesh, &self.contact),
             "energy" => self.obstacle.tension * (0.5 * dot(u, &times(matrix, u)) - dot(load, u)),
+            "unknowns" => self.height.len() as f64,
             "iterations" => self.iterations as f64,
             _ => return Err(Error::input(format!("the membrane has no `{name}`"))),
         })

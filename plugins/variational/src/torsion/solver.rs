@@ -56,6 +56,7 @@ impl Component for Torsion {
             .value("area", "m²", "of the whole section")
             .value("plastic_area", "m²", "of its plastic zone")
             .value("energy", "J/m", "the minimum of ∫ |∇φ|²/2G − θ T, which is minus the work of twisting")
+            .value("unknowns", "", "the size of the equations")
             .value("iterations", "", "passes, sweeps or steps on this mesh, without those on coarser ones")
             .curve("torque_twist", &columns, "the response to a growing twist")
             .able(&[Ability::Steady, Ability::Restore])
@@ -269,6 +270,7 @@ impl FieldSolver for Solver {
                     0.5 * dot(height, &times(&section.matrix, height)) - twist * section.volume(height);
                 section.copies * self.torsion.shear_yield.powi(2) / self.torsion.shear_modulus * minimum
             }
+            "unknowns" => height.len() as f64,
             "iterations" => self.solution.iterations as f64,
             _ => return Err(Error::input(format!("the bar has no `{name}`"))),
         })

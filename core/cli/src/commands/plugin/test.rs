@@ -1,12 +1,12 @@
 //! `tenon plugin test`.
 
 use super::source;
-use crate::commands::{Ending, Session, read};
+use crate::commands::{Ending, Session};
 use crate::console::Console;
 use serde_json::json;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use tenon_case::Diagnostic;
+use tenon_case::{Diagnostic, read_text};
 use tenon_conformance::{Example, Finding, Mark, examine};
 use tenon_report::Status;
 use tenon_runtime::{Entry, Observer};
@@ -17,7 +17,7 @@ fn own_cases(path: &Path) -> Vec<PathBuf> {
     let files = folders.flat_map(std::fs::read_dir).flatten().flatten().map(|entry| entry.path());
     let is_case = |file: &PathBuf| {
         file.extension().is_some_and(|extension| extension == "ron")
-            && read(file).is_ok_and(|text| text.contains("Case("))
+            && read_text(file).is_ok_and(|text| text.contains("Case("))
     };
     let mut cases: Vec<PathBuf> = files.filter(is_case).collect();
     cases.sort();
@@ -63,7 +63,11 @@ pub fn test(
         ));
     }
     let example = |case: PathBuf| {
-        Ok(Example { name: case.display().to_string(), text: read(&case)?, overrides: overrides.to_vec() })
+        Ok(Example {
+            name: case.display().to_string(),
+            text: read_text(&case)?,
+            overrides: overrides.to_vec(),
+        })
     };
     let cases = if cases.is_empty() { own_cases(path) } else { cases };
     let examples = cases.into_iter().map(example).collect::<Result<Vec<_>, Diagnostic>>()?;

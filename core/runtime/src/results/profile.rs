@@ -1,0 +1,146 @@
+//! A formula on a field, along a line.
+
+use super::reading::{Reading, near, outside};
+use crate::field::Field;
+use indexmap::IndexMap;
+use std::collections::HashMap;
+use tenon_case::{Abscissa, Region};
+use tenon_report::{Curve, Heading};
+use tenon_sdk::mesh::vector::{add, length, scale, subtract};
+use tenon_sdk::mesh::{Bounds, Locator};
+use tenon_sdk::prelude::*;
+
+pub struct Profile {
+    pub field: usize,
+    name: String,
+    reading: Reading,
+    region: Region,
+    line: Option<([Point; 2], usize)>,
+    against: Option<Abscissa>,
+}
+
+/// A point of a profile, with its site unless it misses the place. NaN parts two pieces.
+type Station = (Point, Option<Site>);
+
+impl Profile {
+    pub fn new(name: String, index: usize, field: &Field, profile: tenon_case::Profile) -> Self {
+        let tenon_case::Profile { of, on, line, against } = profile;
+        Self { field: index, name, reading: Reading::new(field, of), region: on, line, against }
+    }
+
+    /// Refuses a line that misses the mesh.
+    pub fn check(&self, mesh: &Mesh) -> Result<()> {
+        match self.stations(mesh).iter().any(|(_, site)| site.is_some()) {
+            true => Ok(()),
+            false => {
+                Err(outside(mesh, &self.region, "the line").in_key("from").under(&["results", &self.name]))
+            }
+        }
+    }
+
+    fn stations(&self, mesh: &Mesh) -> Vec<Station> {
+        let place = &self.region.place;
+        let Some(([from, to], count)) = self.line else {
+            return along_edges(mesh, place, self.reading.holds_at_nodes());
+        };
+        let locator = place.iter().all(|entity| entity.side().is_none()).then(|| Locator::new(mesh));
+        let slack = 1e-9 * length(subtract(to, from));
+        let station = |index: usize| {
+            let point = add(from, scale(index as f64 / (count - 1) as f64, subtract(to, from)));
+            let found = match &locator {
+                Some(locator) => {
+                    let cells = locator
+                        .touching(Bounds::around(&[point]).widened(slack))
+                        .into_iter()
+                        .map(Entity::cell);
+                    mesh.closest(
+                        &cells.filter(|cell| place.binary_search(cell).is_ok()).collect::<Vec<_>>(),
+                        point,
+                    )
+                }
+                None => mesh.closest(place, point),
+            };
+            let site = found.filter(|found| near(mesh, found)).map(|found| found.site);
+            (
+                site.filter(|_| locator.is_none()).map_or(point, |site| mesh.interpolate(&mesh.nodes, &site)),
+                site,
+            )
+        };
+        (0..count).map(station).collect()
+    }
+
+    /// The profile now, as a curve of the field called `on`.
+    pub fn read(&mut self, on: &str, field: &mut Field, units: &IndexMap<String, String>) -> Result<Curve> {
+        if field.generation > 0 {
+            self.region.follow(&field.mesh)?;
+        }
+        let stations = self.stations(&field.mesh);
+        let sites: Vec<Site> = stations.iter().filter_map(|station| station.1).collect();
+        let mut values = self.reading.values(field, &sites)?.into_iter();
+        let points: Vec<Point> =
+            stations.iter().map(|station| station.0).filter(|point| !point[0].is_nan()).collect();
+        let Bounds { low, high } = Bounds::around(&points);
+        let longest = (0..3)
+            .rev()
+            .max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b])))
+            .unwrap_or_default();
+        let first = self.against.map_or(longest, |against| against as usize);
+        let others = (0..4).filter(|&column| column != first && (column != 2 || field.mesh.dimension() == 3));
+        let others: Vec<usize> = others.collect();
+        let (mut distance, mut before) = (0.0, [f64::NAN; 3]);
+        let row = |&(point, site): &Station| {
+            // The gap between two pieces has no length.
+            distance += length(subtract(point, std::mem::replace(&mut before, point))).max(0.0);
+            let place = [point[0], point[1], point[2], distance + 0.0 * point[0]];
+            let value = site.and_then(|_| values.next()).unwrap_or(f64::NAN);
+            [place[first], value].into_iter().chain(others.iter().map(|&column| place[column])).collect()
+        };
+        let rows = stations.iter().map(row).collect();
+        let heading =
+            |&column: &usize| Heading { name: ["x", "y", "z", "distance"][column].into(), unit: "m".into() };
+        let own =
+            Heading { name: self.name.clone(), unit: units.get(&self.name).cloned().unwrap_or_default() };
+        let place = self.region.part.as_ref().map_or("a line".into(), String::clone);
+        Ok(Curve {
+            on: on.into(),
+            name: self.name.clone(),
+            about: format!("{} along {place}", self.name),
+            file: String::new(),
+            columns: [heading(&first), own].into_iter().chain(others.iter().map(heading)).collect(),
+            plotted: 1,
+            rows,
+        })
+    }
+}
+
+/// The middles of a place's edges, and their ends too if `with_ends`, in the order in which they are joined.
+fn along_edges(mesh: &Mesh, place: &[Entity], with_ends: bool) -> Vec<Station> {
+    let ends: Vec<[usize; 2]> =
+        place.iter().map(|&edge| [0, 1].map(|end| mesh.entity(edge).1[end])).collect();
+    let mut unvisited: HashMap<usize, Vec<usize>> = HashMap::new();
+    for (edge, nodes) in ends.iter().enumerate() {
+        nodes.iter().for_each(|&node| unvisited.entry(node).or_default().push(edge));
+    }
+    // An open piece begins at its lower end, and a closed one at its lowest node.
+    let mut starts: Vec<usize> = unvisited.keys().copied().collect();
+    let rank = |node: &usize| (unvisited[node].len().is_multiple_of(2), mesh.nodes[*node], *node);
+    starts.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
+    let (mut stations, at) = (Vec::new(), |site: Site| (mesh.interpolate(&mesh.nodes, &site), Some(site)));
+    for mut node in starts {
+        let mut begun = false;
+        while let Some(edge) = unvisited.get_mut(&node).and_then(Vec::pop) {
+            let (entity, near_end) = (place[edge], usize::from(ends[edge][1] == node));
+            let end =
+                |end: usize| with_ends.then(|| at(mesh.site(entity, mesh.entity(entity).0.corners()[end])));
+            if !std::mem::replace(&mut begun, true) {
+                stations.extend(
+                    (!stations.is_empty()).then_some(([f64::NAN; 3], None)).into_iter().chain(end(near_end)),
+                );
+            }
+            stations.extend([at(mesh.centre(entity))].into_iter().chain(end(1 - near_end)));
+            node = ends[edge][1 - near_end];
+            unvisited.entry(node).or_default().retain(|&other| other != edge);
+        }
+    }
+    stations
+}
