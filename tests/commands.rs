@@ -158,13 +158,37 @@ fn a_damaged_or_unwritable_cache_does_no_harm() {
     let first = plugins("cache").json();
     let library = first["components"][0]["library"].as_str().unwrap();
     for length in [std::fs::read(library).unwrap().len(), 7] {
+        let date = std::fs::metadata(library).unwrap().modified().unwrap();
         std::fs::write(library, vec![b'x'; length]).unwrap();
+        std::fs::File::options().write(true).open(library).unwrap().set_modified(date).unwrap();
         assert_eq!(plugins("cache").json(), first);
     }
+    // A library that can be neither read nor replaced, as in a cache that is read-only, even for root.
+    std::fs::remove_file(library).unwrap();
+    std::fs::create_dir(library).unwrap();
+    assert_ne!(plugins("cache").ends(0, &[]).json()["components"][0]["library"], library);
     assert_eq!(
         plugins("case.ron/cache").json()["components"].as_array().unwrap().len(),
         first["components"].as_array().unwrap().len()
     );
+}
+
+#[test]
+fn several_first_starts_fill_one_cache_that_only_its_user_can_enter() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = Folder::with_case(BOX);
+    std::fs::create_dir_all(folder.path("cache/bundled")).unwrap();
+    std::fs::set_permissions(folder.path("cache/bundled"), std::fs::Permissions::from_mode(0o777)).unwrap();
+    let start = || {
+        Said::by(folder.command(&["plugins", "--json"]).env("TENON_CACHE", folder.path("cache")))
+            .ends(0, &[])
+            .json()
+    };
+    let lists =
+        std::thread::scope(|scope| [(); 8].map(|()| scope.spawn(start)).map(|thread| thread.join().unwrap()));
+    assert!(lists.iter().all(|list| *list == lists[0]
+        && list["components"][0]["library"].as_str().unwrap().contains("cache/bundled")));
+    assert_eq!(std::fs::metadata(folder.path("cache/bundled")).unwrap().permissions().mode() & 0o777, 0o700);
 }
 
 #[test]

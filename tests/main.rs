@@ -2,12 +2,15 @@
 
 mod bad_input;
 mod beam_warming;
+mod checkpoints;
 mod commands;
 mod convection;
 mod coupling;
 mod failures;
 mod flow;
 mod flutter;
+mod fuzzing;
+mod inputs;
 mod meshes;
 mod movers;
 mod output;

@@ -44,18 +44,6 @@ fn the_summary_tells_what_ran_and_the_report_draws_it() {
 }
 
 #[test]
-fn a_second_run_replaces_its_own_files_and_no_others() {
-    let folder = Folder::with_case(BOX);
-    folder.run(&["time=(end: 1, step: 0.1)"], &[]).ends(0, &[]);
-    folder.write("out/case/notes.txt", "mine");
-    assert!(folder.path("out/case/box_0010.vtu").exists());
-    let listed = folder.run(&[], &[]).json()["files"].as_array().unwrap().len();
-    let count = |path| std::fs::read_dir(folder.path(path)).unwrap().count();
-    assert_eq!(count("out/case") - 1 + count("out/case/plots"), listed + 1);
-    assert_eq!(folder.read("out/case/notes.txt"), "mine");
-}
-
-#[test]
 fn names_stay_text_and_cannot_leave_the_folder() {
     let folder = Folder::with_case(&edited(&edited(BOX, "A box", "<script>&"), "\"rms\"", r#""a, \"<b>\"""#));
     folder.run(&["time=(end: 1, step: 0.5)"], &[]).ends(0, &[]);

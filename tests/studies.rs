@@ -38,11 +38,6 @@ fn rows(said: &Said) -> Vec<Value> {
     said.ends(0, &[]).json()["rows"].as_array().unwrap().clone()
 }
 
-#[track_caller]
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
-}
-
 #[test]
 fn rows_are_every_combination_or_each_value_alone_under_each_alternative() {
     let sets = |keys: &str| {
@@ -93,8 +88,14 @@ fn refining_gives_the_order_and_the_limit_or_says_that_there_is_none() {
 
 #[test]
 fn a_mesh_refined_along_one_axis_has_the_order_of_that_axis() {
-    let keys = r#"set: { "fields.line.mesh": Rectangle(size: (1, 1), cells: ("n", 1)) }, refine: { "n": [4, 6, 12] }"#;
-    assert_near(number(&rows(&conduct(&study_of(LINE, keys), &[]))[0]["order"]["second"]), 2.0, 1e-9);
+    for refined in
+        [r#""n": [4, 6, 12]"#, r#""fields.line.mesh.cells": [(4, 3), (6, 3), (12, 3)], "n": [4, 6, 12]"#]
+    {
+        let keys = format!(
+            r#"set: {{ "fields.line.mesh": Rectangle(size: (1, 1), cells: ("n", 1)) }}, refine: {{ {refined} }}"#
+        );
+        assert_near(number(&rows(&conduct(&study_of(LINE, &keys), &[]))[0]["order"]["second"]), 2.0, 1e-9);
+    }
 }
 
 #[test]
@@ -120,8 +121,11 @@ fn the_case_is_the_reference_only_while_the_problem_is_the_same() {
     assert_eq!(references(alternatives), [navier, navier, navier, None, None, None, None, Some(0.0081247)]);
     assert_eq!(references(r#"vary: { "h": [0.02] }, same_problem: true"#), [navier]);
     assert_eq!(references("same_problem: false"), [None]);
+    assert_eq!(references(r#"refine: { "fields.plate.mesh.cells": [(4, 4), (6, 6)] }"#), [navier]);
+    assert_eq!(references(r#"refine: { "fields.plate.solver.back_pressure": [0.5, 0.25] }"#), [None]);
     // A value that is a formula follows its parameter, and no other.
-    let found = rows(&conduct(&study_of(LINE, r#"vary: { "a": [5], "b": [2, 3] }"#), &[]));
+    let found =
+        rows(&conduct(&study_of(LINE, r#"vary: { "a": [5], "results.length.of": ["1", "2"] }"#), &[]));
     assert_eq!(
         found.iter().map(|row| row["errors"]["length"]["reference"].as_f64()).collect::<Vec<_>>(),
         [Some(5.0), None]
@@ -144,6 +148,7 @@ fn a_search_finds_each_rows_zero_and_names_ends_of_one_sign() {
     assert!(folder.read("out/study/report.html").contains("The boundary at which parabola changes its sign"));
     conduct(&study_of(LINE, &edited(keys, "1, 8, ", "")), &["--quiet"]).ends(2, &[reason]);
     conduct(&study_of(LINE, &edited(keys, "1e-6", "1e-6, max_runs: 3")), &[]).ends(3, &["after 3 runs"]);
+    conduct(&study_of(&edited(LINE, "b^2 - 2 * a", "1 / (b - 1.3)"), keys), &[]).ends(3, &["by a pole"]);
 }
 
 #[test]

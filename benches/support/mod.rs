@@ -33,7 +33,15 @@ pub fn tenon_into(out: &Path, case: &str, threads: usize, settings: &[&str]) -> 
     command
         .arg("run")
         .arg(case)
-        .args(["--json", "--quiet", "--threads", &threads.to_string(), "--out"])
+        .args([
+            "--json",
+            "--quiet",
+            "--set",
+            "output.checkpoint_every=0",
+            "--threads",
+            &threads.to_string(),
+            "--out",
+        ])
         .arg(out);
     let mut child = command
         .args(settings.iter().flat_map(|setting| ["--set", setting]))

@@ -22,7 +22,7 @@ fn outcome(case: &str, settings: &[&str]) -> (Vec<Vec<u8>>, Vec<String>) {
     (paths.iter().map(|path| std::fs::read(path).unwrap()).collect(), components)
 }
 
-fn known_as(component: &serde_json::Value) -> String {
+pub fn known_as(component: &serde_json::Value) -> String {
     format!("{} {}", component["kind"].as_str().unwrap(), component["name"].as_str().unwrap())
 }
 

@@ -65,6 +65,17 @@ fn a_changed_mesh_file_or_one_that_it_includes_runs_again() {
 }
 
 #[test]
+fn the_order_of_patches_that_overlap_tells_two_runs_apart() {
+    let [left, low] =
+        [r#""left": (within: "all", select: "x < 0.5")"#, r#""low": (within: "all", select: "y < 0.5")"#];
+    let keys = format!(
+        r#"set: {{ "n": 4, "fields.plate.solver.boundaries": {{ "left": Clamped, "low": Free, "all": SimplySupported }} }},
+        vary: {{ "fields.plate.patches": [{{ {left}, {low} }}, {{ {low}, {left} }}] }}"#
+    );
+    assert_eq!(counts(&study_of(SQUARE, &keys), &[]), [2, 0]);
+}
+
+#[test]
 fn a_changed_plugin_runs_the_rows_that_use_it_again() {
     let folder =
         study_of(SQUARE, r#"set: { "n": 4 }, vary: { "fields.plate.solver.element": [Dkt, Quadratic] }"#);
@@ -96,7 +107,7 @@ fn a_killed_study_leaves_no_process_and_goes_on_from_its_finished_runs() {
     assert!(
         BufReader::new(study.stderr.as_mut().unwrap()).lines().next().unwrap().unwrap().starts_with("[1/3]")
     );
-    conduct(&folder, &more).ends(2, &["another study is running"]);
+    conduct(&folder, &more).ends(2, &["another run or study is using"]);
     // The run that hangs holds a lock on this file for as long as its process lives.
     while !folder.path("hanging").exists() {
         std::thread::yield_now();

@@ -139,6 +139,11 @@ pub fn verify(name: &str) {
     assert!(!said.ends(0, &[]).json()["cases"][0]["expectations"].as_array().unwrap().is_empty());
 }
 
+#[track_caller]
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
 /// Asserts a relative error.
 #[track_caller]
 pub fn assert_near(found: f64, expected: f64, tolerance: f64) {

@@ -29,6 +29,8 @@ pub struct Case {
     pub profiles: IndexMap<String, Profile>,
     /// The units of parameters, results and profiles, where they are known.
     pub units: IndexMap<String, String>,
+    /// About how many bytes a run takes.
+    pub memory: f64,
     /// The other files that were read.
     pub files: Vec<std::path::PathBuf>,
     /// What the results should be.

@@ -131,11 +131,14 @@ pub struct Output {
     /// The number of VTU frames, evenly spaced from the start to the end. One is the end alone.
     #[key(default = Output::default().snapshots, least = 0, most = 100000)]
     pub snapshots: usize,
+    /// The windows between checkpoints, beside those every three minutes, on a signal and at the end. 0 is none at all.
+    #[key(least = 0)]
+    pub checkpoint_every: Option<usize>,
 }
 
 impl Default for Output {
     fn default() -> Self {
-        Self { snapshots: 51 }
+        Self { snapshots: 51, checkpoint_every: None }
     }
 }
 
@@ -277,4 +280,19 @@ pub fn expectations(resolved: &serde_json::Value) -> IndexMap<String, Expectatio
         Some((name.clone(), spec.meaning(name).ok()?))
     };
     resolved["expect"].as_object().into_iter().flatten().filter_map(meaning).collect()
+}
+
+/// The words in the formula of a resolved result. It stays text there, so it does not show a change of its parameters.
+pub fn names_in(result: &serde_json::Value) -> impl Iterator<Item = &str> {
+    let contents = result.as_object().and_then(|choice| choice.values().next());
+    let formula = contents.and_then(|contents| contents.as_str().or(contents["of"].as_str()));
+    formula
+        .unwrap_or_default()
+        .split(|c: char| !c.is_alphanumeric() && c != '_')
+        .filter(|word| !word.is_empty())
+}
+
+/// The names of a resolved field's patches. Where they overlap their order counts, which equal data do not show.
+pub fn patch_order(field: &serde_json::Value) -> Vec<&String> {
+    field["patches"].as_object().into_iter().flat_map(|patches| patches.keys()).collect()
 }

@@ -19,9 +19,9 @@ mod text;
 mod tree;
 
 pub use case::*;
-pub use check::{Catalogue, Checked, Input, MOST_STEPS, check, resolve};
+pub use check::{Catalogue, Checked, Input, MOST_STEPS, check, describe_memory, resolve};
 pub use diagnostic::{Diagnostic, Document, Position, Severity};
-pub use format::{Abscissa, CaseFile, Motion, Output, Time, expectations};
+pub use format::{Abscissa, CaseFile, Motion, Output, Time, expectations, names_in, patch_order};
 pub use tenon_mesh_files as mesh_files;
 pub use tenon_sdk::formula::{short, suggestion};
 pub use text::read_text;

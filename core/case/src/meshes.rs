@@ -147,7 +147,57 @@ impl Segments {
     }
 }
 
+/// What a mesh's memory depends on.
+#[derive(Clone, Copy)]
+pub struct Size {
+    pub cells: f64,
+    pub dimension: usize,
+    pub is_block: bool,
+}
+
+impl Size {
+    pub fn of(mesh: &Mesh) -> Self {
+        Self {
+            cells: mesh.cell_count() as f64,
+            dimension: mesh.dimension(),
+            is_block: mesh.block_cells().is_some(),
+        }
+    }
+}
+
 impl MeshSpec {
+    /// About how large it will be, unless only its file can tell.
+    pub fn size(&self) -> Option<Size> {
+        let planar = |[a, b]: [usize; 2], shape: &CellShape| {
+            a as f64 * b as f64 * if matches!(shape, CellShape::Quad) { 1.0 } else { 2.0 }
+        };
+        let area = |corners: &[[f64; 2]]| {
+            let edges = corners.iter().zip(corners.iter().cycle().skip(1));
+            0.5 * edges.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>().abs()
+        };
+        let (cells, dimension, is_block) = match self {
+            Self::File { .. } => return None,
+            Self::Line { cells, .. } => (*cells as f64, 1, true),
+            Self::Rectangle { cells, shape, .. } => {
+                (planar(*cells, shape), 2, matches!(shape, CellShape::Quad))
+            }
+            Self::Annulus { cells, shape, .. } => (planar(*cells, shape), 2, false),
+            Self::Block { x, y, z, .. } => {
+                let counts = [x, y]
+                    .into_iter()
+                    .chain(z)
+                    .map(|axis| axis.cells.iter().map(|&count| count as f64).sum::<f64>());
+                (counts.product(), 2 + z.iter().count(), true)
+            }
+            Self::Disk { radius, cell_size } => (6.0 * (radius / cell_size).powi(2), 2, false),
+            Self::Polygon { outline, holes, cell_size } => {
+                let inside = area(outline) - holes.iter().map(|hole| area(hole)).sum::<f64>();
+                (inside.max(0.0) / (0.433 * cell_size * cell_size), 2, false)
+            }
+        };
+        Some(Size { cells, dimension, is_block })
+    }
+
     /// The mesh, and warnings about its file, whose path starts from `folder`. A block from a file
     /// is joined where it touches itself if `close_cuts`. What is read is added to `files`.
     pub fn build(
@@ -156,6 +206,10 @@ impl MeshSpec {
         close_cuts: bool,
         files: &mut Vec<PathBuf>,
     ) -> Result<(Mesh, Vec<String>)> {
+        if let Some(size) = self.size().filter(|_| !matches!(self, Self::Polygon { .. } | Self::Disk { .. }))
+        {
+            check_size(size.cells)?;
+        }
         let mesh = match self {
             &Self::File { ref path, scale, join } => {
                 let file = read(&folder.join(path), Options { scale, join, close_cuts })
@@ -166,24 +220,16 @@ impl MeshSpec {
                     file.warnings.iter().map(|warning| format!("{path}: {warning}")).collect(),
                 ));
             }
-            &Self::Line { length, cells } => {
-                check_size(cells as f64).map(|()| block(&[graded(0.0, length, cells, 1.0)]))?
-            }
+            &Self::Line { length, cells } => block(&[graded(0.0, length, cells, 1.0)]),
             Self::Rectangle { size, cells, origin, shape, clustering } => {
-                check_size(cells[0] as f64 * cells[1] as f64)?;
                 let quads = block(
                     &[0, 1].map(|i| clustered(origin[i], origin[i] + size[i], cells[i], clustering[i])),
                 );
                 if matches!(shape, CellShape::Triangle) { triangulate(&quads) } else { quads }
             }
             Self::Block { x, y, z, warp, curved } => {
-                let axes = || [("x", x), ("y", y)].into_iter().chain(z.iter().map(|z| ("z", z)));
-                check_size(
-                    axes()
-                        .map(|(_, axis)| axis.cells.iter().map(|&count| count as f64).sum::<f64>())
-                        .product(),
-                )?;
-                let axes = axes().map(|(key, axis)| axis.coordinates().map_err(|error| error.in_key(key)));
+                let axes = [("x", x), ("y", y)].into_iter().chain(z.iter().map(|z| ("z", z)));
+                let axes = axes.map(|(key, axis)| axis.coordinates().map_err(|error| error.in_key(key)));
                 let mut mesh = block(&axes.collect::<Result<Vec<_>>>()?);
                 warp.iter().try_for_each(|warp| {
                     bend(&mut mesh, warp, *curved).map_err(|error| error.in_key("warp"))
@@ -196,7 +242,6 @@ impl MeshSpec {
                 disk(radius, cell_size)
             }
             &Self::Annulus { radii: [inner, outer], cells: [across, around], ref shape, clustering } => {
-                check_size(across as f64 * around as f64)?;
                 if outer <= inner {
                     let error = Error::input(format!("the radii do not increase: {outer} follows {inner}"));
                     return Err(error.help("give the inner radius first").in_key("radii"));

@@ -6,7 +6,7 @@ use crate::tree::{Entry, Node, Span, Value};
 use crate::{Catalogue, Diagnostic, Document, short};
 use serde_json::{Map, Value as Json, json};
 use std::collections::HashSet;
-use tenon_sdk::formula::{Expression, suggestion};
+use tenon_sdk::formula::{Expression, has_decimal_comma, suggestion};
 use tenon_sdk::schemars::{JsonSchema, schema_for};
 
 pub type Path = Vec<String>;
@@ -168,7 +168,12 @@ impl<'a> Resolver<'a> {
             return self.mistake(
                 node.span,
                 format!("`{}` has {count} values", self.label()),
-                format!("give {wanted}"),
+                match count > most && has_decimal_comma(self.document.text(node.span)) {
+                    true => {
+                        format!("give {wanted}; a decimal comma makes two values of one, so write a point")
+                    }
+                    false => format!("give {wanted}"),
+                },
             );
         }
         let item = |(index, item): (usize, &Node)| {

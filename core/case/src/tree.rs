@@ -6,6 +6,7 @@
 use ron::value::RawValue;
 use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use std::fmt;
+use tenon_sdk::formula::has_decimal_comma;
 
 /// Some bytes of the case file, or of one of the `--set` arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Default)]
@@ -179,6 +180,34 @@ impl Reader<'_> {
         pairs.into_iter().map(entry).collect()
     }
 
+    /// A sign from a word processor on or before the line of an error, outside texts and comments, or one that
+    /// was meant to close a text. It is the likelier cause, since a wrong quote makes the error show far later.
+    fn pasted(&self, error: Span) -> Option<Malformed> {
+        let end = self.text[error.start..].find('\n').map_or(self.text.len(), |at| error.start + at);
+        self.text[..end].lines().find_map(|line| {
+            let (mut in_text, unclosed) = (false, line.matches('"').count() % 2 == 1);
+            let code = line.char_indices().map_while(|(at, c)| {
+                in_text ^= c == '"';
+                (in_text || !line[at..].starts_with("//") && !line[at..].starts_with("/*"))
+                    .then_some((at, c, in_text))
+            });
+            code.into_iter().find_map(|(at, c, in_text)| {
+                let (what, help) = match c {
+                    '“' | '”' | '„' | '‘' | '’' | '«' | '»' if !in_text || unclosed => {
+                        ("a typographic quote", "type plain `\"` and `-`")
+                    }
+                    '−' | '–' | '—' if !in_text => ("a typographic dash", "type plain `\"` and `-`"),
+                    '\u{a0}' | '\u{202f}' | '\u{200b}' if !in_text => {
+                        ("a no-break or invisible space", "type a plain space")
+                    }
+                    _ => return None,
+                };
+                let span = self.span(&line[at..at + c.len_utf8()]);
+                Some(Malformed { span, message: format!("syntax error: `{c}` is {what}"), help: help.into() })
+            })
+        })
+    }
+
     fn malformed(&self, fragment: &str, error: &ron::error::SpannedError) -> Malformed {
         use ron::Error::*;
         let offset = |position: ron::error::Position| {
@@ -196,9 +225,11 @@ impl Reader<'_> {
         let span =
             self.span(found.map_or(&fragment[fragment.trim_end().len()..][..0], |c| &rest[..c.len_utf8()]));
         let met = found.map_or("the end of the text".into(), |c| format!("`{c}`"));
+        let last_words = &self.text[self.text.floor_char_boundary(span.start.saturating_sub(24))..span.end];
         let separating =
             matches!(error.code, ExpectedComma | ExpectedStructLikeEnd | ExpectedArrayEnd | ExpectedMapEnd);
         let (message, help) = match (&error.code, found) {
+            _ if let Some(mistake) = self.pasted(span) => return mistake,
             (ExpectedStringEnd, _) => ("a quote is never closed".into(), "add the closing `\"`"),
             (ExceededRecursionLimit, _) => {
                 ("the brackets are nested too deeply".into(), "no case needs so many")
@@ -210,9 +241,7 @@ impl Reader<'_> {
                 "the text ends too early".into(),
                 "a case is `Case(...)`: check that every bracket is closed",
             ),
-            (_, Some('“' | '”' | '‘' | '’' | '\'' | '\u{2212}')) => {
-                (format!("unexpected {met}"), "type plain `\"` and `-`")
-            }
+            (_, Some('\'')) => (format!("unexpected {met}"), "type plain `\"` around a text"),
             (_, Some('*' | '/' | '+' | '-' | '^' | '<' | '>' | '&' | '|')) => {
                 (format!("unexpected {met}"), "a formula needs quotes, as in \"2 * a\"")
             }
@@ -222,6 +251,11 @@ impl Reader<'_> {
             }
             _ if separating => {
                 (format!("expected `,` or a closing bracket, found {met}"), "is a comma missing before this?")
+            }
+            (ExpectedMapColon | ExpectedIdentifier | SuggestRawIdentifier(_), _)
+                if has_decimal_comma(last_words) =>
+            {
+                ("this looks like a decimal comma".into(), "decimals take a point, as in `0.5`")
             }
             (ExpectedMapColon, _) => (format!("expected `:`, found {met}"), "write `key: value`"),
             (ExpectedIdentifier, _) => (

@@ -6,7 +6,9 @@ use std::path::PathBuf;
 /// A multiphysics framework in which every method is a plugin.
 #[derive(Parser)]
 #[command(name = "tenon", version)]
-#[command(after_help = "Exit status: 0 done, 1 an expectation missed, 2 bad input, 3 the solve failed.")]
+#[command(
+    after_help = "Exit status: 0 done, 1 an expectation missed, 2 bad input, 3 the solve failed, 130 or 143 stopped by a signal."
+)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -30,6 +32,12 @@ pub enum Command {
         /// The folder for the results [default: out/<case>]
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
+        /// Go on from the checkpoint in that folder, if it has one
+        #[arg(long)]
+        resume: bool,
+        /// Start from the solution at the end of the run in this folder
+        #[arg(long, value_name = "DIR")]
+        from: Option<PathBuf>,
         #[command(flatten)]
         solving: Solving,
     },

@@ -3,7 +3,7 @@
 use crate::commands::Ending;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use serde_json::json;
-use std::io::{IsTerminal, Write, stderr, stdout};
+use std::io::{ErrorKind, IsTerminal, Write, stderr, stdout};
 use std::process::ExitCode;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -75,12 +75,22 @@ impl Console {
                 json: json!({ "status": status, "diagnostics": [diagnostic] }),
             }
         });
-        if self.json {
-            print(stdout(), &ending.json.to_string());
-        } else if !ending.text.is_empty() {
-            print(stdout(), ending.text.trim_end());
+        let text = if self.json { ending.json.to_string() } else { ending.text.trim_end().into() };
+        let mut status = ending.status;
+        if let Some(Err(error)) = (!text.is_empty()).then(|| writeln!(stdout(), "{text}")) {
+            // A reader that has had enough is told nothing new by a failure. A full disk is another matter.
+            let is_closed = error.kind() == ErrorKind::BrokenPipe;
+            let lost = Diagnostic::input(
+                format!("cannot write to standard output: {error}"),
+                "any files of the command are complete",
+            );
+            self.diagnostic(&lost.with(if is_closed { Severity::Warning } else { Severity::Failed }));
+            status = if is_closed { status } else { status.max(Status::Failed) };
         }
-        ExitCode::from(ending.status as u8)
+        ExitCode::from(match status {
+            Status::Interrupted => 128 + crate::signals::received().unwrap_or_default() as u8,
+            status => status as u8,
+        })
     }
 }
 
@@ -93,9 +103,16 @@ impl Observer for Console {
         }
     }
 
+    fn is_stopping(&self) -> bool {
+        crate::signals::received().is_some()
+    }
+
     fn remark(&self, line: &str) {
         if !self.quiet {
-            print(stderr(), line);
+            match self.state().as_ref().and_then(|progress| progress.bar.as_ref()) {
+                Some(bar) => bar.suspend(|| print(stderr(), line)),
+                None => print(stderr(), line),
+            }
         }
     }
 

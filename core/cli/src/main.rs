@@ -1,11 +1,13 @@
 //! The program `tenon`.
 
 mod arguments;
+mod cache;
 mod carried;
 mod commands;
 mod console;
 mod plugins;
 mod screen;
+mod signals;
 
 use arguments::{Arguments, Command, PluginCommand};
 use clap::Parser;
@@ -35,7 +37,9 @@ fn execute(
 ) -> Result<Ending, Diagnostic> {
     let session = || Session::open(folders, console);
     match command {
-        Command::Run { case, out, solving } => commands::run(&session()?, &case, out, &solving),
+        Command::Run { case, out, resume, from, solving } => {
+            commands::run(&session()?, &case, out, resume, from.as_deref(), &solving)
+        }
         Command::Study { study, out, studying } => commands::study(&session()?, &study, out, &studying),
         Command::Job => commands::job(&session()?),
         Command::Check { case, solving } => commands::check(&session()?, &case, &solving),

@@ -66,6 +66,11 @@ pub fn is_name(text: &str) -> bool {
     text.starts_with(starts_name) && text.chars().all(|c| c.is_alphanumeric() || c == '_')
 }
 
+/// Whether a text has a comma with a digit right on each side.
+pub fn has_decimal_comma(text: &str) -> bool {
+    text.as_bytes().windows(3).any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']))
+}
+
 fn starts_name(c: char) -> bool {
     c.is_alphabetic() || c == '_'
 }
@@ -227,7 +232,13 @@ impl<'a> Parser<'a> {
         };
         if !fits {
             let message = format!("wrong number of arguments for `{name}`: found {count}");
-            return Err(FormulaError::new(span, message, format!("write `{name}({usage})`")));
+            let comma = has_decimal_comma(&self.text[span.clone()])
+                .then_some("; decimals take a point, and no comma");
+            return Err(FormulaError::new(
+                span,
+                message,
+                format!("write `{name}({usage})`{}", comma.unwrap_or_default()),
+            ));
         }
         self.terms.push(term);
         Ok(())

@@ -2,9 +2,10 @@
 
 /// The candidate that `name` is most likely a slip for.
 pub fn nearest<'a, S: AsRef<str>>(name: &str, candidates: &'a [S]) -> Option<&'a str> {
-    let name = name.to_lowercase();
+    // The distance takes the product of two lengths, and no slip is that long.
+    let name = Some(name.to_lowercase()).filter(|name| name.len() <= 200)?;
     let distance = |candidate: &str| {
-        let candidate = candidate.to_lowercase();
+        let candidate = Some(candidate.to_lowercase()).filter(|candidate| candidate.len() <= 200)?;
         let edits = strsim::damerau_levenshtein(&name, &candidate);
         let (shorter, longer) = (name.len().min(candidate.len()), name.len().max(candidate.len()));
         let part = shorter >= 3 && (candidate.contains(&name) || name.contains(&candidate));
@@ -25,6 +26,9 @@ pub fn suggestion<S: AsRef<str>>(name: &str, candidates: &[S]) -> String {
         names.push("...");
     }
     match nearest(name, candidates) {
+        Some(nearest) if nearest != name && nearest.to_lowercase() == name.to_lowercase() => {
+            format!("did you mean `{nearest}`? Upper and lower case count")
+        }
         Some(nearest) if candidates.len() == 1 => format!("did you mean `{nearest}`?"),
         Some(nearest) => format!("did you mean `{nearest}`? The choices are: {}", names.join(", ")),
         None => format!("the choices are: {}", names.join(", ")),

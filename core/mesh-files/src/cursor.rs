@@ -21,7 +21,7 @@ pub fn whole<T: std::str::FromStr>(word: &[u8]) -> Option<T> {
 
 /// A name, without its quotes.
 pub fn name(text: &[u8]) -> String {
-    String::from_utf8_lossy(text.trim_ascii()).trim_matches('"').into()
+    crate::text::decoded(text.trim_ascii()).trim_matches('"').into()
 }
 
 pub fn find(bytes: &[u8], sought: &str) -> Option<usize> {
@@ -29,8 +29,20 @@ pub fn find(bytes: &[u8], sought: &str) -> Option<usize> {
 }
 
 pub fn unexpected(at: usize, what: &str, found: &[u8]) -> Flaw {
-    let shown: String = String::from_utf8_lossy(&found[..found.len().min(40)]).escape_debug().collect();
-    flaw(at, format!("expected {what}, found `{shown}`"), DAMAGED)
+    let text = crate::text::decoded(&found[..found.len().min(40)]);
+    let help = match text.trim_matches('"') {
+        _ if found.iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()) => DAMAGED,
+        text if text.contains(['−', '–', '—']) => "this has a typographic dash: write a plain `-`",
+        text if text.contains(['“', '”', '„', '‘', '’']) => {
+            "this has a typographic quote: write a plain `\"`"
+        }
+        text if text.contains('\u{a0}') => "this has a no-break space: write a plain one",
+        text if text.contains(',') && real(text.replacen(',', ".", 1).as_bytes()).is_some() => {
+            "this has a decimal comma: write a point"
+        }
+        _ => DAMAGED,
+    };
+    flaw(at, format!("expected {what}, found `{}`", text.escape_debug()), help)
 }
 
 /// An unsigned number of up to 8 bytes.

@@ -14,6 +14,7 @@ mod gmsh;
 mod plot3d;
 mod source;
 mod su2;
+pub mod text;
 mod vtu;
 
 pub use format::Format;
@@ -55,7 +56,10 @@ pub struct MeshFile {
 
 /// Reads a mesh, whole or not at all. An error's message begins with the file and the line.
 pub fn read(path: &Path, options: Options) -> tenon_abi::Result<MeshFile> {
-    let mut source = Source::open(path)?;
+    parse(Source::open(path)?, path, options)
+}
+
+fn parse(mut source: Source, path: &Path, options: Options) -> tenon_abi::Result<MeshFile> {
     let format = Format::of(&source.bytes, path).map_err(|flaw| source.locate(flaw))?;
     if format == Format::Abaqus {
         source = abaqus::with_includes(source)?;

@@ -1,7 +1,11 @@
 //! The bytes of a file, and the way from a place in them to a line.
 
+use crate::text::plain;
 use std::path::{Path, PathBuf};
 use tenon_abi::Error;
+
+/// Enough for the most cells that a mesh may have, as text.
+pub const LARGEST: u64 = 8 << 30;
 
 /// What is wrong at an offset in the bytes.
 #[derive(Debug)]
@@ -37,6 +41,7 @@ pub struct Source {
 impl Source {
     pub fn open(path: &Path) -> tenon_abi::Result<Self> {
         let bytes = std::fs::metadata(path).and_then(|metadata| match metadata.is_file() {
+            true if metadata.len() > LARGEST => Err(std::io::Error::other("it is larger than 8 GB")),
             true => std::fs::read(path),
             false => Err(std::io::Error::other("it is not a file")),
         });
@@ -44,10 +49,11 @@ impl Source {
             Error::input(format!("cannot read {}: {error}", path.display()))
                 .help("give the path of a mesh file; within a file, a path starts from that file's folder")
         })?;
-        Ok(Self {
-            bytes: plain(bytes),
-            stretches: vec![Stretch { start: 0, path: path.into(), first_line: 1 }],
-        })
+        Ok(Self::new(bytes, path))
+    }
+
+    pub fn new(bytes: Vec<u8>, path: &Path) -> Self {
+        Self { bytes: plain(bytes), stretches: vec![Stretch { start: 0, path: path.into(), first_line: 1 }] }
     }
 
     /// Names the file and the line or, among binary data, the byte.
@@ -66,25 +72,4 @@ impl Source {
         };
         Error::input(message).help(help)
     }
-}
-
-/// Text as UTF-8 whose lines end in a line feed, whatever saved it. Binary data stay as they are.
-fn plain(mut bytes: Vec<u8>) -> Vec<u8> {
-    let wide = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&rest.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>())
-    };
-    match &bytes[..] {
-        [0xef, 0xbb, 0xbf, ..] => drop(bytes.drain(..3)),
-        [0xff, 0xfe, rest @ ..] => bytes = wide(rest, u16::from_le_bytes).into(),
-        [0xfe, 0xff, rest @ ..] => bytes = wide(rest, u16::from_be_bytes).into(),
-        _ => {}
-    }
-    if !bytes.contains(&0) {
-        if !bytes.contains(&b'\n') {
-            bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
-        }
-        // The end-of-file mark of DOS.
-        bytes.pop_if(|last| *last == 0x1a);
-    }
-    bytes
 }

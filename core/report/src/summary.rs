@@ -3,6 +3,7 @@
 use crate::Curve;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
+use tenon_mesh::{Bounds, Entity, Mesh};
 
 /// The version of a run's folder: of `summary.json`, `history.csv` and the names of the files.
 pub const FORMAT_VERSION: u32 = 1;
@@ -20,6 +21,8 @@ pub enum Status {
     BadInput,
     /// The solve failed.
     Failed,
+    /// A signal stopped the run.
+    Interrupted,
 }
 
 /// An expectation beside what was found.
@@ -78,6 +81,21 @@ pub struct MeshSize {
     pub cells: usize,
     /// Their dimension.
     pub dimension: usize,
+    /// Their mean extent along x, y and z.
+    pub spacing: [f64; 3],
+}
+
+impl MeshSize {
+    /// That of a mesh. The spacing is taken from a sample of its cells.
+    pub fn of(mesh: &Mesh) -> Self {
+        let (cells, mut spacing) = (mesh.cell_count(), [0.0; 3]);
+        let count = cells.min(1009);
+        for cell in (0..count).map(|index| index * cells / count) {
+            let Bounds { low, high } = Bounds::around(&mesh.geometry(Entity::cell(cell)).corners);
+            (0..3).for_each(|axis| spacing[axis] += (high[axis] - low[axis]) / count as f64);
+        }
+        Self { cells, dimension: mesh.dimension(), spacing }
+    }
 }
 
 /// The outcome of a run.
@@ -124,7 +142,7 @@ pub struct Summary {
 }
 
 /// The results that were recorded at every step. NaN stands for one that could not be determined.
-#[derive(Default)]
+#[derive(Serialize, Deserialize, Clone, Default)]
 pub struct History {
     /// The time of each step.
     pub times: Vec<f64>,

@@ -5,8 +5,9 @@ use crate::{Array, Frame};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use flate2::Compression;
+use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use tenon_mesh::{Mesh, Shape};
 
 const BLOCK: usize = 1 << 20;
@@ -99,6 +100,40 @@ pub fn write_vtu(out: &mut impl Write, frame: &Frame, cell_count: usize, cells: 
         writeln!(out, "</{section}>")?;
     }
     writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+}
+
+/// The values of the `DataArray` on this line, which [`reals`] wrote.
+fn read_reals(line: &str) -> Option<Vec<f64>> {
+    let encoded = line.split_once("format=\"binary\">")?.1.strip_suffix("</DataArray>")?;
+    let numbers = |text: &str| {
+        Some(Vec::from_iter(
+            STANDARD.decode(text).ok()?.as_chunks().0.iter().copied().map(u64::from_le_bytes),
+        ))
+    };
+    let blocks = usize::try_from(*numbers(encoded.get(..32)?)?.first()?)
+        .ok()
+        .filter(|&count| count < encoded.len())?;
+    let (header, packed) = encoded.split_at_checked(4 * (8 * (3 + blocks)).div_ceil(3))?;
+    let (packed, mut bytes) = (STANDARD.decode(packed).ok()?, Vec::new());
+    let mut rest = &packed[..];
+    for &size in numbers(header)?.get(3..)? {
+        ZlibDecoder::new(rest.split_off(..usize::try_from(size).ok()?)?)
+            .take(BLOCK as u64)
+            .read_to_end(&mut bytes)
+            .ok()?;
+    }
+    Some(bytes.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect())
+}
+
+/// Puts into `frame` the nodes and the values of a file that was written from one like it.
+pub fn read_back(text: &str, frame: &mut Frame) -> Option<()> {
+    let arrays = frame.arrays.iter_mut().map(|array| (&*array.name, &mut array.values[..]));
+    for (name, values) in [("Points", frame.nodes.as_flattened_mut())].into_iter().chain(arrays) {
+        let opening = format!("<DataArray type=\"Float64\" Name=\"{}\"", escape(name));
+        let read = read_reals(text.lines().find(|line| line.starts_with(&opening))?)?;
+        (read.len() == values.len()).then(|| values.copy_from_slice(&read))?;
+    }
+    Some(())
 }
 
 /// The list of a field's frames, each a time and a file.

@@ -1,7 +1,6 @@
 //! What a run takes. Components tell their part through values of agreed names.
 
 use crate::simulation::Simulation;
-use cpu_time::ProcessTime;
 use indexmap::IndexMap;
 use tenon_report::Cost;
 use tenon_sdk::Result;
@@ -23,6 +22,14 @@ impl Monitors {
         let all = givers
             .flat_map(|field| ["iterations", "residual"].map(|name| Monitor { field, name, before: 0.0 }));
         Self(all.filter(|monitor| simulation.gives(monitor.field, monitor.name)).collect())
+    }
+
+    pub fn counts(&self) -> Vec<f64> {
+        self.0.iter().map(|monitor| monitor.before).collect()
+    }
+
+    pub fn recall(&mut self, counts: &[f64]) {
+        self.0.iter_mut().zip(counts).for_each(|(monitor, &count)| monitor.before = count);
     }
 
     pub fn record(
@@ -48,14 +55,8 @@ impl Monitors {
     }
 }
 
-/// The cost of a run that began at this processor time, and has taken so many `windows`.
-pub fn measure(
-    simulation: &mut Simulation,
-    began: Option<ProcessTime>,
-    windows: usize,
-    cells: usize,
-) -> Cost {
-    let cpu_s = began.and_then(|began| began.try_elapsed().ok()).unwrap_or_default().as_secs_f64();
+/// The cost of a run that has taken so many `windows`.
+pub fn measure(simulation: &mut Simulation, cpu_s: f64, windows: usize, cells: usize) -> Cost {
     let fields = simulation.network.fields.len();
     let mut value = |field, name| {
         let given = simulation.gives(field, name).then(|| simulation.value(field, name).ok());

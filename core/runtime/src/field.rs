@@ -1,5 +1,6 @@
 //! A mesh with its solver and its motion.
 
+use crate::checkpoint::{Legacy, Replacement, mesh_sum};
 use crate::host::Services;
 use crate::motion::{Drive, MeshMotion};
 use crate::results::curves;
@@ -7,8 +8,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 use tenon_case::{Key, MESH_DISPLACEMENT, QUALITY, Region, quantities};
 use tenon_report::{Array, Frame};
-use tenon_sdk::Curve;
 use tenon_sdk::prelude::*;
+use tenon_sdk::{Curve, Snapshot};
 
 /// The degree of the rule for a field whose solver has none of its own.
 const DEGREE: usize = 4;
@@ -24,6 +25,7 @@ pub struct Field {
     pub revision: u64,
     /// Counts the times that the mesh has been replaced.
     pub generation: u64,
+    pub replacement: Option<Replacement>,
     /// The generation of the mesh of the last frame.
     framed: u64,
     key: Key,
@@ -70,6 +72,7 @@ impl Field {
                 time: 0.0,
                 revision: 0,
                 generation: 0,
+                replacement: None,
                 framed: 0,
                 key,
                 curves,
@@ -114,13 +117,48 @@ impl Field {
     /// Replaces the mesh if the mover has a better one, and says whether it had.
     pub fn regrid(&mut self) -> Result<bool> {
         let Some(motion) = &mut self.motion else { return Ok(false) };
-        if !motion.regrid(&mut self.mesh).map_err(|error| self.blame("mover", error))? {
-            return Ok(false);
-        }
-        (self.revision, self.generation) = (self.revision + 1, self.generation + 1);
-        let origins = self.unmoved().into_owned().nodes;
-        self.with_solver(|solver, mesh| solver.replace_mesh(FieldSetup::replacing(mesh.clone(), origins)))?;
-        Ok(true)
+        let origins = motion.regrid(&mut self.mesh).map(|replaced| replaced.then(|| motion.origins.clone()));
+        let Some(origins) = origins.map_err(|error| self.blame("mover", error))? else { return Ok(false) };
+        let mesh = self.mesh.clone();
+        self.settle_on(Replacement { generation: self.generation + 1, mesh, origins }, false).map(|()| true)
+    }
+
+    /// Takes the mesh of a checkpoint, whose state is to be restored next.
+    pub fn adopt(&mut self, replacement: Replacement) -> Result<()> {
+        self.mesh.clone_from(&replacement.mesh);
+        self.motion
+            .iter_mut()
+            .try_for_each(|motion| motion.adopt(&self.mesh, replacement.origins.clone()))?;
+        self.settle_on(replacement, true)
+    }
+
+    fn settle_on(&mut self, replacement: Replacement, resuming: bool) -> Result<()> {
+        (self.revision, self.generation) = (self.revision + 1, replacement.generation);
+        let mut setup = FieldSetup::replacing(replacement.mesh.clone(), replacement.origins.clone());
+        (setup.resuming, self.replacement) = (resuming, Some(replacement));
+        self.with_solver(|solver, _| solver.replace_mesh(setup))
+    }
+
+    /// What another run could start from, if it has a solver.
+    pub fn hand_over(&mut self) -> Result<Option<Legacy>> {
+        let (mesh, cells) = (mesh_sum(&self.unmoved()), self.mesh.cell_count());
+        self.with_solver(|solver, _| {
+            Ok(Some(Legacy { mesh, cells, solution: Snapshot::handed_over(solver)? }))
+        })
+    }
+
+    /// Starts from that.
+    pub fn take_over(&mut self, legacy: &Legacy) -> Result<()> {
+        let message = match (legacy.cells, self.mesh.cell_count()) {
+            (theirs, ours) if theirs != ours => {
+                format!("the mesh had {theirs} cells there, and has {ours} here")
+            }
+            _ if legacy.mesh != mesh_sum(&self.mesh) => {
+                "the two meshes have as many cells, but not the same".into()
+            }
+            _ => return self.with_solver(|solver, _| legacy.solution.take_over(solver)),
+        };
+        Err(Error::input(message).in_key("mesh"))
     }
 
     /// The mesh with its nodes where they were before any motion.

@@ -1,5 +1,6 @@
 //! The plugin registry, fields, the time loop and results. It knows kinds of component, and no method.
 
+mod checkpoint;
 mod clock;
 mod cost;
 mod crew;
@@ -20,5 +21,5 @@ mod work;
 pub use digest::{file_sha256, sha256};
 pub use loading::Refusal;
 pub use registry::{Entry, Registry, SearchPlace};
-pub use run::{Observer, Outcome, Request, check, run, unwritten, verdict};
+pub use run::{Destination, Observer, Outcome, Request, check, run, unwritten, verdict};
 pub use trial::{Trial, Unwatched, bare_host};

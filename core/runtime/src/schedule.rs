@@ -3,9 +3,25 @@
 /// A remainder below this part of a step is rounding, and is added to the step before it.
 const SLIVER: f64 = 1e-6;
 
-/// The end of window `number`, counted from 1. Adding up steps instead would drift.
-pub fn window_end(number: usize, step: f64, end: f64) -> f64 {
-    land(number as f64 * step, step, end)
+/// Times that differ by this part of themselves are the same, but for rounding.
+const ROUNDING: f64 = 1e-14;
+
+/// The end of the window that begins at `time`. Adding up steps instead would drift.
+///
+/// An `end` that is a whole number of steps but for rounding does not move the last window's. So a run that is
+/// extended has the bits of one that was longer from the start.
+pub fn window_end(time: f64, step: f64, end: f64) -> f64 {
+    let whole = ((time / step + SLIVER).floor() + 1.0) * step;
+    if (whole - end).abs() <= ROUNDING * end { whole } else { land(whole, step, end) }
+}
+
+pub fn has_ended(time: f64, end: f64) -> bool {
+    time >= end - ROUNDING * end
+}
+
+/// The time as files have it, whose last is exactly the end.
+pub fn reported(time: f64, end: f64) -> f64 {
+    if has_ended(time, end) { end } else { time }
 }
 
 /// `time`, or `end` if a step that reaches `time` comes as good as there.
@@ -43,7 +59,12 @@ mod tests {
 
     #[test]
     fn the_last_window_lands_on_the_end_without_a_sliver() {
-        let windows = |step, end| (1..).find(|&number| window_end(number, step, end) == end).unwrap();
+        let windows = |step, end| {
+            let next = |&time: &f64| (!has_ended(time, end)).then(|| window_end(time, step, end));
+            let times: Vec<f64> = std::iter::successors(Some(0.0), next).collect();
+            assert!(has_ended(end, times[times.len() - 1]));
+            times.len() - 1
+        };
         assert_eq!(
             [windows(0.1, 0.3), windows(0.1 / 360.0, 200.0 / 360.0), windows(0.3, 1.0), windows(5.0, 1.0)],
             [3, 2000, 4, 1]

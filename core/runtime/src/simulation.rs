@@ -1,5 +1,6 @@
 //! The fields of a case, built and joined.
 
+use crate::checkpoint::Replacement;
 use crate::clock::aside;
 use crate::exchange::Channel;
 use crate::field::Field;
@@ -28,6 +29,8 @@ pub struct Simulation {
     coupler: Option<Box<dyn Coupler>>,
     /// The names of the coupler's single numbers.
     values: Vec<String>,
+    /// The components that cannot save their state, so that no checkpoint would be whole.
+    pub unsaved: Vec<String>,
 }
 
 impl Simulation {
@@ -35,6 +38,20 @@ impl Simulation {
     pub fn build(case: &mut Case, services: &Arc<Services>) -> Self {
         let (exchanges, transient) =
             (case.coupling.as_ref().map_or(&[][..], |coupling| &coupling.exchanges), case.time.is_some());
+        let solvers = case
+            .fields
+            .values()
+            .filter_map(|field| field.solver.as_ref())
+            .map(|each| (each.choice.name(), &each.declaration));
+        let movers = case
+            .fields
+            .values()
+            .filter_map(|field| field.mover.as_ref())
+            .map(|each| (each.choice.name(), &each.declaration));
+        let scheme = case.coupling.iter().map(|each| (each.scheme.choice.name(), &each.scheme.declaration));
+        let unsaved =
+            solvers.chain(movers).chain(scheme).filter(|(_, declaration)| !declaration.can(Ability::Restore));
+        let unsaved = unsaved.map(|(name, _)| name.to_owned()).collect();
         let senders = exchanges.iter().map(|exchange| &exchange.from.field);
         let order: IndexSet<String> = senders.chain(case.fields.keys()).cloned().collect();
         let mut network = Network::default();
@@ -89,6 +106,7 @@ impl Simulation {
         let values = case.coupling.iter().flat_map(|coupling| &coupling.scheme.declaration.values);
         Self {
             network,
+            unsaved,
             values: values.map(|value| value.name.clone()).collect(),
             coupler: built.and_then(|built| built.inspect_err(|error| services.fail(error)).ok()),
         }
@@ -108,18 +126,33 @@ impl Simulation {
     /// Between windows, replaces each mesh whose mover has a better one.
     pub fn regrid(&mut self) -> Result<()> {
         for field in 0..self.network.fields.len() {
-            if !self.network.fields[field].regrid()? {
-                continue;
+            if self.network.fields[field].regrid()? {
+                self.follow(field)?;
             }
-            for link in 0..self.network.channels.len() {
-                let changed = self.network.channels[link].follow(field, &mut self.network.fields)?;
-                if let Some(coupler) = self.coupler.as_mut().filter(|_| changed) {
-                    coupler.restart(link, &mut self.network)?;
-                }
-            }
-            self.network.lay_accounts()?;
         }
         Ok(())
+    }
+
+    /// Lays the exchanges of a field again, on the mesh that has replaced its own.
+    fn follow(&mut self, field: usize) -> Result<()> {
+        for link in 0..self.network.channels.len() {
+            let changed = self.network.channels[link].follow(field, &mut self.network.fields)?;
+            if let Some(coupler) = self.coupler.as_mut().filter(|_| changed) {
+                coupler.restart(link, &mut self.network)?;
+            }
+        }
+        self.network.lay_accounts()
+    }
+
+    /// Puts a started simulation into a saved `state`, with the meshes that each field had by then.
+    pub fn restore(&mut self, replacements: Vec<Option<Replacement>>, state: &Snapshot) -> Result<()> {
+        for (field, replacement) in replacements.into_iter().enumerate() {
+            if let Some(replacement) = replacement {
+                self.network.fields[field].adopt(replacement)?;
+                self.follow(field)?;
+            }
+        }
+        state.restore(self)
     }
 
     pub fn advance(&mut self, start: f64, end: f64) -> Result<()> {

@@ -4,6 +4,7 @@ use crate::Registry;
 use crate::crew::Crew;
 use crate::host::Services;
 use crate::run::{Observer, Request, assemble, next_end};
+use crate::schedule::has_ended;
 use crate::simulation::Simulation;
 use std::sync::Arc;
 use tenon_case::{Diagnostic, Document, Severity, Time};
@@ -30,16 +31,15 @@ pub struct Trial {
     services: Arc<Services>,
     span: Option<Time>,
     time: f64,
-    steps: usize,
 }
 
 impl Trial {
     /// The error is the first that a run would report.
     pub fn new(request: &Request) -> Result<Self, Diagnostic> {
-        let (case, simulation, services) = assemble(request);
+        let (case, simulation, services) = assemble(request, None);
         match services.diagnostics().into_iter().find(|each| each.severity > Severity::Warning) {
             Some(error) => Err(error),
-            None => Ok(Self { simulation, services, span: case.time, time: 0.0, steps: 0 }),
+            None => Ok(Self { simulation, services, span: case.time, time: 0.0 }),
         }
     }
 
@@ -56,11 +56,11 @@ impl Trial {
     /// Solves a steady case, or takes this `part` of the next window if one is left.
     pub fn step(&mut self, part: f64) -> Result<()> {
         let Some(span) = self.span else { return self.simulation.solve() };
-        if self.time < span.end {
-            let end = next_end(&mut self.simulation, span, self.steps, self.time)?;
+        if !has_ended(self.time, span.end) {
+            let end = next_end(&mut self.simulation, span, self.time)?;
             let end = end - (1.0 - part) * (end - self.time);
             self.simulation.advance(self.time, end)?;
-            (self.time, self.steps) = (end, self.steps + 1);
+            self.time = end;
         }
         Ok(())
     }
@@ -75,7 +75,6 @@ impl Trial {
 impl Instance for Trial {
     fn state(&mut self, state: &mut State) -> Result<()> {
         state.number("time", &mut self.time)?;
-        state.count("steps", &mut self.steps)?;
         self.simulation.state(state)
     }
 }

@@ -149,6 +149,23 @@ pub struct Declaration {
     pub needs: Vec<Ability>,
     /// Whether its mesh must be a structured block.
     pub structured: bool,
+    /// The bytes that it takes for each cell of a mesh in 1D, 2D and 3D. The last entry that applies counts.
+    pub memory: Vec<(Circumstance, [f64; 3])>,
+}
+
+/// When a figure for a component's memory applies.
+#[derive(Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Circumstance {
+    /// In any case.
+    Always,
+    /// In a steady case.
+    Steady,
+    /// In a transient case on a structured block.
+    TransientBlock,
+    /// In one that a later release knows.
+    #[serde(other)]
+    Unknown,
 }
 
 impl Declaration {
@@ -193,6 +210,13 @@ impl Declaration {
     /// Says that its mesh must be a structured block.
     pub fn on_blocks(self) -> Self {
         Self { structured: true, ..self }
+    }
+
+    /// Says about how many bytes it takes for each cell of a mesh in 1D, 2D and 3D, so that a case that cannot
+    /// fit is refused before it allocates.
+    pub fn memory(mut self, when: Circumstance, bytes: [f64; 3]) -> Self {
+        self.memory.push((when, bytes));
+        self
     }
 
     /// Whether it has this ability.

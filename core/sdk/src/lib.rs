@@ -55,7 +55,7 @@ mod state;
 
 pub use component::{Component, Description, Kind};
 pub use curve::Curve;
-pub use declaration::{Ability, Declaration, Location, Quantity};
+pub use declaration::{Ability, Circumstance, Declaration, Location, Quantity};
 pub use host::Host;
 pub use instance::{Answer, Extension, Instance, Question};
 pub use parameter::{Boundaries, Choice, Formula, Space, SpaceTime, Variables};
@@ -106,7 +106,8 @@ pub mod prelude {
     pub use crate::kinds::*;
     pub use crate::mesh::{Entity, Mesh, Place, Point, Quadrature, Shape, Site};
     pub use crate::{
-        Ability, Boundaries, Choice, Component, Declaration, Error, Formula, Host, Instance, Kind,
+        Ability, Boundaries, Choice, Circumstance, Component, Declaration, Error, Formula, Host, Instance,
+        Kind,
     };
     pub use crate::{Location, On, Quantity, Result, Samples, Space, State, component, export, parameters};
 }

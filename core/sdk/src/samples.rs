@@ -70,6 +70,9 @@ impl Samples {
 
 impl Instance for Samples {
     fn state(&mut self, state: &mut State) -> Result<()> {
+        if state.handing_over() {
+            return Ok(());
+        }
         state.array("times", On::Whole, &mut self.times)?;
         state.array("values", On::Whole, &mut self.values)?;
         state.array("mean", On::Whole, &mut self.own_mean)

@@ -65,6 +65,21 @@ impl Snapshot {
     pub fn roll_back(&self, instance: &mut (impl Instance + ?Sized)) -> Result<()> {
         State::new(Visit::RollBack, self.clone()).visit(instance).map(drop)
     }
+
+    /// Saves what another case could start from. See [`State::handing_over`].
+    pub fn handed_over(instance: &mut (impl Instance + ?Sized)) -> Result<Self> {
+        Ok(State::new(Visit::HandOver, Self::default()).visit(instance)?.snapshot)
+    }
+
+    /// Gives what was [handed over](Self::handed_over) to a solver that has not started yet.
+    pub fn take_over(&self, instance: &mut (impl Instance + ?Sized)) -> Result<()> {
+        State::new(Visit::TakeOver, self.clone()).visit(instance).map(drop)
+    }
+
+    /// Whether the component listed nothing.
+    pub fn is_empty(&self) -> bool {
+        self.arrays.is_empty()
+    }
 }
 
 #[derive(Serialize, Deserialize, Clone, Copy, PartialEq)]
@@ -72,6 +87,8 @@ enum Visit {
     Save,
     Restore,
     RollBack,
+    HandOver,
+    TakeOver,
 }
 
 /// One visit to a component's state, which either saves it or restores it.
@@ -103,7 +120,16 @@ impl State {
 
     /// Whether values are being put back, so that what is derived from them must be renewed.
     pub fn restoring(&self) -> bool {
-        self.visit != Visit::Save
+        !matches!(self.visit, Visit::Save | Visit::HandOver)
+    }
+
+    /// Whether this visit passes a solution from the end of one run to the start of another, for `--from`.
+    ///
+    /// The other has the same mesh, but may have other keys, be steady or not, and begins at t = 0. A solver
+    /// whose state has clocks, counts or values that follow from its keys should then list its solution alone.
+    /// An array that the first run did not list is left as it is.
+    pub fn handing_over(&self) -> bool {
+        matches!(self.visit, Visit::HandOver | Visit::TakeOver)
     }
 
     /// Sets the version of the arrays that follow, which starts at 1. Raise it when their meaning
@@ -125,8 +151,9 @@ impl State {
     pub fn arrays(&mut self, name: &str, on: On, arrays: &mut Vec<Vec<f64>>) -> Result<()> {
         let mut count = arrays.len();
         self.count(name, &mut count)?;
-        arrays.resize_with(count, Vec::new);
-        (0..count).try_for_each(|index| self.array(&format!("{name}/{index}"), on, &mut arrays[index]))
+        // Each was saved as an array of its own, so a greater count is damage, and must not be allocated.
+        arrays.resize_with(count.min(arrays.len().max(self.snapshot.arrays.len() + 1)), Vec::new);
+        (0..arrays.len()).try_for_each(|index| self.array(&format!("{name}/{index}"), on, &mut arrays[index]))
     }
 
     /// An array of fixed length.
@@ -166,7 +193,7 @@ impl State {
     /// Saves `values`, or returns what should replace them.
     fn exchange(&mut self, name: &str, on: On, values: &[f64]) -> Result<Option<&[u8]>> {
         let (name, version, rolls_back) = (format!("{}{name}", self.prefix), self.version, self.rolls_back);
-        if self.visit == Visit::Save {
+        if !self.restoring() {
             let bytes = Shared(Arc::new(bytemuck::cast_slice(values).to_vec()));
             self.snapshot.arrays.push(Array { name, version, on, rolls_back, bytes });
             return Ok(None);
@@ -174,9 +201,13 @@ impl State {
         if self.visit == Visit::RollBack && !rolls_back {
             return Ok(None);
         }
-        match self.snapshot.arrays.iter().find(|array| array.name == name && array.version == version) {
-            Some(array) => Ok(Some(&array.bytes.0)),
-            None => Err(Error::failure(format!("the saved state has no `{name}` of version {version}"))),
+        match self.snapshot.arrays.iter().find(|array| array.name == name) {
+            Some(array) if array.version == version => Ok(Some(&array.bytes.0)),
+            Some(Array { version: saved, .. }) => Err(Error::failure(format!(
+                "`{name}` was saved in version {saved}, and its component now has version {version}"
+            ))),
+            None if self.handing_over() => Ok(None),
+            None => Err(Error::failure(format!("the saved state has no `{name}`"))),
         }
     }
 

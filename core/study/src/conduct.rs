@@ -6,14 +6,13 @@ use crate::row::row;
 use crate::runner::{Ended, Runner};
 use indexmap::IndexMap;
 use std::ffi::OsString;
-use std::fs::{self, File, TryLockError};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 use tenon_case::{Diagnostic, Severity};
-use tenon_report::study::{FORMAT_VERSION, Findings, Searched, label};
-use tenon_report::{ComponentUse, FileError, Status, significant};
+use tenon_report::study::{FORMAT_VERSION, Findings, Searched, claim, label};
+use tenon_report::{ComponentUse, Status, significant};
 use tenon_runtime::{Observer, unwritten};
 
 /// The different warnings of the runs that are passed on. The rest stay in their logs.
@@ -48,18 +47,6 @@ pub struct Options<'a> {
     pub arguments: &'a [OsString],
     /// Who is told of progress and of warnings.
     pub observer: &'a dyn Observer,
-}
-
-/// Holds the folder until it is dropped, or the process ends.
-fn claim(folder: &Path) -> Result<File, Diagnostic> {
-    let file = fs::create_dir_all(folder).and_then(|()| File::create(folder.join(".lock")));
-    let file = file.map_err(FileError::about(folder)).map_err(unwritten)?;
-    // Where the file system has no locks, the study goes on without one.
-    if let Err(TryLockError::WouldBlock) = file.try_lock() {
-        let message = format!("another study is running in {}", folder.display());
-        return Err(Diagnostic::input(message, "wait for it, or choose another folder with `--out`"));
-    }
-    Ok(file)
 }
 
 /// Every level of every row. The finest go first, so that no long run is left for the end.
@@ -117,9 +104,20 @@ fn components(ended: &[Arc<Ended>]) -> Vec<ComponentUse> {
     all.into_values().collect()
 }
 
+fn unreferenced(plan: &Plan) -> Option<String> {
+    let count = plan
+        .rows
+        .iter()
+        .filter(|row| row.unreferenced.iter().any(|name| plan.compared.contains(name)))
+        .count();
+    let rows = format!("{count} of {} rows", plan.rows.len());
+    (count > 0).then(|| format!("The case's `expect` is not used for {rows}, which may pose another problem; `same_problem: true` would use it."))
+}
+
 /// Runs what is missing, and writes the tables and the report.
 pub fn conduct(plan: &Plan, options: &Options) -> Result<Findings, Diagnostic> {
-    let (began, _claim, runner) = (Instant::now(), claim(options.folder)?, Runner::new(plan, options));
+    let (began, mut folder, runner) =
+        (Instant::now(), claim(options.folder).map_err(unwritten)?, Runner::new(plan, options));
     let rows =
         plan.rows.iter().zip(solve_all(&runner, options)).map(|(planned, levels)| row(plan, planned, levels));
     let (rows, mut ended, file) = (rows.collect::<Vec<_>>(), runner.ended(), &plan.study.file);
@@ -153,10 +151,11 @@ pub fn conduct(plan: &Plan, options: &Options) -> Result<Findings, Diagnostic> {
         runs_reused,
         wall_s: began.elapsed().as_secs_f64(),
         components: components(&ended),
+        notes: unreferenced(plan).into_iter().collect(),
         diagnostics: warnings.iter().map(|warning| serde_json::json!(warning)).collect(),
         files: Vec::new(),
         text: plan.text.clone(),
     };
-    findings.write(options.folder).map_err(|error| unwritten(error).with(Severity::Failed))?;
+    findings.write(&mut folder).map_err(|error| unwritten(error).with(Severity::Failed))?;
     Ok(findings)
 }

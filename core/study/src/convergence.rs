@@ -6,6 +6,9 @@ const SAFETY: f64 = 1.25;
 /// An order outside these comes from errors that cancel, or from meshes that do not yet resolve the problem.
 const PLAUSIBLE: std::ops::RangeInclusive<f64> = 0.5..=6.5;
 
+/// The highest order that narrows the band, until a fourth level confirms it.
+const UNCONFIRMED: f64 = 2.0;
+
 /// By how much the order may change from one level to the next, as a part of itself.
 const STEADY: f64 = 0.25;
 
@@ -68,14 +71,18 @@ pub fn judge(levels: &[[f64; 2]], noise: f64) -> Convergence {
         (Some(Ok(order)), Some(Ok(before))) if (order - before).abs() > STEADY * order => {
             doubt(Some(order), &format!("one level before, the order was {before:.2}"))
         }
-        (Some(Ok(order)), _) => {
-            let gain = 1.0 / ((middle / fine).powf(order) - 1.0);
-            let band = SAFETY * gain * change + (1.0 + 2.0 * gain) * noise;
+        (Some(Ok(order)), before) => {
+            let trusted = if before.is_some() { order } else { order.min(UNCONFIRMED) };
+            let [gain, doubtful] = [order, trusted].map(|order| 1.0 / ((middle / fine).powf(order) - 1.0));
+            let band = SAFETY * doubtful * change + (1.0 + 2.0 * doubtful) * noise;
+            let remark = (order > (1.0 + STEADY) * trusted).then(|| {
+                "three levels cannot confirm so high an order, and the band is that of order 2".into()
+            });
             Convergence {
                 order: Some(order),
                 extrapolated: Some(third + gain * (third - second)),
                 band: Some(band),
-                remark: None,
+                remark,
             }
         }
         (last, _) => doubt(None, last.and_then(Result::err).unwrap_or_default()),
@@ -116,6 +123,13 @@ mod tests {
                     && found.band.unwrap() < 0.004
             );
         }
+    }
+
+    #[test]
+    fn errors_that_cancel_on_three_levels_do_not_narrow_the_band() {
+        let found = judged(&[0.4, 0.2, 0.1], |size| size * size * (1.0 + 30.0 * size * size) - 0.09 * size);
+        assert!(found.order.unwrap() > 3.0 && found.remark.is_some());
+        assert!(found.extrapolated.unwrap().abs() < found.band.unwrap());
     }
 
     #[test]

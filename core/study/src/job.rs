@@ -7,7 +7,7 @@ use std::sync::Arc;
 use tenon_case::{Diagnostic, Input, Severity};
 use tenon_report::study::FORMAT_VERSION;
 use tenon_report::{ComponentUse, Cost, Curve, FileError, MeshSize, Status, write_whole};
-use tenon_runtime::{Observer, Registry, Request, unwritten};
+use tenon_runtime::{Destination, Observer, Registry, Request, unwritten};
 
 pub const RECORD: &str = "record.json";
 
@@ -61,9 +61,10 @@ impl Job {
     pub fn work(&self, registry: &Arc<Registry>, observer: Arc<dyn Observer>) -> Result<(), Diagnostic> {
         let [name, text] = &self.case;
         let input = Input { name, text, overrides: &self.overrides, overrides_folder: Some(&self.home) };
+        let destination = Destination { folder: &self.out, resume: false, from: None, keep_earlier: false };
         let outcome = tenon_runtime::run(
             &Request { input, threads: self.threads, registry, observer },
-            Some(&self.out),
+            Some(&destination),
             false,
         );
         let (warnings, errors): (Vec<_>, Vec<_>) =

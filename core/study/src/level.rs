@@ -116,6 +116,13 @@ fn search(
     loop {
         let [low, high] = *zero.between.insert(search.bracket());
         match search.next() {
+            Step::Found(found) if search.is_at_pole() => {
+                let reason = format!(
+                    "`{zero_of}` changes its sign at {parameter} = {} by a pole, and not by a zero",
+                    short(found)
+                );
+                return Err((Status::Failed, reason));
+            }
             Step::Found(found) => {
                 zero.found = Some(found);
                 return Ok(());

@@ -11,8 +11,8 @@ use tenon_case::{Catalogue, Checked, Diagnostic, Expectation, Input, Severity, s
 use tenon_report::study::FOUND;
 use tenon_runtime::Registry;
 
-/// Before the study's own settings. Writing frames would count as a method's cost.
-const NO_FRAMES: &str = "output.snapshots=0";
+/// Before the study's own settings. Writing files would count as a method's cost.
+const NO_FILES: &str = "output=(snapshots: 0, checkpoint_every: 0)";
 
 /// In how many rows a choice is tried with its mesh, before it is left for the runs to judge.
 const ATTEMPTS: usize = 16;
@@ -37,6 +37,10 @@ pub(crate) struct PlannedRow {
     pub numbers: Vec<Option<f64>>,
     pub levels: Vec<PlannedLevel>,
     pub expectations: IndexMap<String, Expectation>,
+    /// The results whose expected value it is not held to, because it may pose another problem.
+    pub unreferenced: Vec<String>,
+    /// If it varies nothing, the values of the parameters that other rows vary.
+    pub as_written: IndexMap<String, f64>,
 }
 
 pub(crate) struct PlannedLevel {
@@ -106,18 +110,23 @@ impl Plan {
         let results: Vec<String> = results.into_iter().collect();
         if mistakes.is_empty() {
             let compared = plan.study.file.compare.iter().flatten().enumerate();
-            mistakes.extend(compared.filter(|(_, name)| !results.contains(name)).map(|(index, name)| {
-                plan.study.blame(
-                    &["compare", &index.to_string()],
-                    format!("unknown result `{name}`"),
-                    suggestion(name, &results),
-                )
-            }));
+            mistakes.extend(
+                compared
+                    .filter(|(_, name)| !results.contains(name) && plan.resolved["results"][name].is_null())
+                    .map(|(index, name)| {
+                        plan.study.blame(
+                            &["compare", &index.to_string()],
+                            format!("unknown result `{name}`"),
+                            suggestion(name, &results),
+                        )
+                    }),
+            );
             mistakes.extend(plan.choices_that_fit_no_row());
         }
-        plan.compared = IndexSet::<String>::from_iter(plan.study.file.compare.clone().unwrap_or(results))
-            .into_iter()
-            .collect();
+        // Profiles are plotted in any case.
+        let wanted =
+            plan.study.file.compare.as_ref().unwrap_or(&results).iter().filter(|name| results.contains(name));
+        plan.compared = wanted.collect::<IndexSet<_>>().into_iter().cloned().collect();
         if mistakes.is_empty() { Ok(plan) } else { Err(distinct(mistakes)) }
     }
 
@@ -127,7 +136,7 @@ impl Plan {
     }
 
     pub(crate) fn overrides(settings: &[Setting]) -> Vec<String> {
-        [NO_FRAMES.into()].into_iter().chain(settings.iter().map(Setting::argument)).collect()
+        [NO_FILES.into()].into_iter().chain(settings.iter().map(Setting::argument)).collect()
     }
 
     fn read(
@@ -178,10 +187,25 @@ impl Plan {
             });
         }
         let mut expectations = tenon_case::expectations(&resolved);
+        let valued: Vec<String> = expectations
+            .iter()
+            .filter(|(_, each)| each.near.is_some())
+            .map(|(name, _)| name.clone())
+            .collect();
         match (self.study.file.same_problem, written) {
             (Some(true), _) => {}
             (None, Some(written)) if self.study.file.search.is_none() => {
-                self.keep_those_that_apply(&mut expectations, &own, written)
+                // Two mesh files that are refined from one another hold the same problem.
+                let refined = levels
+                    .last()
+                    .into_iter()
+                    .flatten()
+                    .filter(|setting| !setting.argument().contains("path"));
+                self.keep_those_that_apply(
+                    &mut expectations,
+                    &Vec::from_iter(own.iter().chain(refined).cloned()),
+                    written,
+                )
             }
             _ => expectations.clear(),
         }
@@ -195,7 +219,17 @@ impl Plan {
                 .insert(setting.key.clone(), self.study.expectation(setting, &resolved, &*self.registry)?);
         }
         let numbers = variant.varied.iter().map(|setting| number(setting, &resolved)).collect();
-        Ok((PlannedRow { variant, numbers, levels: planned, expectations }, resolved))
+        let is_guessed = self.study.file.same_problem.is_none() && self.study.file.search.is_none();
+        let unreferenced =
+            valued.into_iter().filter(|name| is_guessed && !expectations.contains_key(name)).collect();
+        let own_value =
+            |key: &String| Some((key.trim().into(), resolved["parameters"][key.trim()].as_f64()?));
+        let as_written =
+            self.study.file.vary.keys().filter(|_| variant.varied.is_empty()).filter_map(own_value).collect();
+        Ok((
+            PlannedRow { variant, numbers, as_written, levels: planned, expectations, unreferenced },
+            resolved,
+        ))
     }
 
     /// The ends of a level's search, at both of which its case must be sound.
@@ -240,10 +274,8 @@ impl Plan {
             let Some(Ok(after)) = (!expectations.is_empty()).then(|| self.resolve(&settings[..count])) else {
                 continue;
             };
-            if !problem::is_same(&before, &after) {
-                expectations
-                    .retain(|name, _| before["expect"][name]["value"] != after["expect"][name]["value"]);
-            }
+            let follows = |name: &str| before["expect"][name]["value"] != after["expect"][name]["value"];
+            expectations.retain(|name, _| follows(name) || problem::is_same(&before, &after, name));
             before = after;
         }
     }

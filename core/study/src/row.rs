@@ -15,22 +15,30 @@ const SLACK: f64 = 0.35;
 /// The size of each level, and what that is. `numbers` has the values of the `key` that is refined.
 ///
 /// The key tells the size only if the cells or steps go with a whole power of it, which they do not for a level
-/// of refinement or the name of a file. The cells alone would not do either, on a mesh refined along one axis.
+/// of refinement or the name of a file. Then the cells tell it, by the root for as many axes as they shrink along.
 fn sizes(key: &str, numbers: Option<Vec<f64>>, records: &[&Record]) -> Option<(Vec<f64>, String)> {
     let growth = |counts: &[f64]| (counts[counts.len() - 1] / counts[0]).ln().abs();
     let fields = records.first()?.fields.iter().filter_map(|(name, first)| {
         let cells = records.iter().map(|record| Some(record.fields.get(name)?.cells.max(1) as f64));
-        Some((cells.collect::<Option<Vec<f64>>>()?, first.dimension.max(1)))
+        let last = records.last()?.fields.get(name)?;
+        let shrinking = [0, 1, 2]
+            .map(|axis| (first.spacing[axis] / last.spacing[axis]).ln().abs())
+            .map(|change| if change.is_finite() { change } else { 0.0 });
+        let axes = shrinking
+            .iter()
+            .filter(|&&change| change >= 0.4 * shrinking.into_iter().fold(0.0, f64::max))
+            .count();
+        Some((cells.collect::<Option<Vec<f64>>>()?, first.dimension.max(1), axes.min(first.dimension.max(1))))
     });
-    let steps = (records.iter().map(|record| record.steps.max(1) as f64).collect::<Vec<_>>(), 0);
+    let steps = (records.iter().map(|record| record.steps.max(1) as f64).collect::<Vec<_>>(), 0, 0);
     let counted = fields.max_by(|a, b| growth(&a.0).total_cmp(&growth(&b.0))).into_iter().chain([steps]);
-    let counted = counted.into_iter().find(|(counts, _)| growth(counts) > 0.0);
+    let counted = counted.into_iter().find(|(counts, ..)| growth(counts) > 0.0);
     let numbers = numbers.filter(|numbers| numbers.iter().all(|&number| number > 0.0));
     let by_key = |numbers: Vec<f64>, is_count: bool| match is_count {
         true => (numbers.into_iter().map(f64::recip).collect(), format!("1 / {key}")),
         false => (numbers, key.to_owned()),
     };
-    let Some((counts, dimension)) = counted else {
+    let Some((counts, dimension, axes)) = counted else {
         return numbers.map(|numbers| by_key(numbers.clone(), numbers[0] < numbers[numbers.len() - 1]));
     };
     if let Some(numbers) = numbers {
@@ -43,8 +51,8 @@ fn sizes(key: &str, numbers: Option<Vec<f64>>, records: &[&Record]) -> Option<(V
             return Some(by_key(numbers, whole > 0.0));
         }
     }
-    let name = ["1 / steps", "1 / cells", "cells^(-1/2)", "cells^(-1/3)"][dimension.min(3)];
-    Some((counts.iter().map(|count| count.powf(-1.0 / dimension.max(1) as f64)).collect(), name.into()))
+    let name = ["1 / steps", "1 / cells", "cells^(-1/2)", "cells^(-1/3)"][axes];
+    Some((counts.iter().map(|count| count.powf(-1.0 / axes.max(1) as f64)).collect(), name.into()))
 }
 
 /// Gives each level that was solved its size, and puts the levels in order from coarse to fine.
@@ -84,6 +92,7 @@ pub fn row(plan: &Plan, planned: &PlannedRow, mut levels: Vec<Solved>) -> Row {
     row.varied = (variant.varied.iter().zip(&planned.numbers))
         .map(|(setting, &number)| (setting.key.clone(), (setting.value(), number)))
         .collect();
+    row.as_written.clone_from(&planned.as_written);
     row.size_is = file.refine.keys().next().and_then(|key| measure(key, planned, &mut levels));
     for name in file.search.iter().map(|_| FOUND).chain(plan.compared.iter().map(String::as_str)) {
         let expected = planned.expectations.get(name).and_then(|expectation| expectation.near);

@@ -89,7 +89,6 @@ impl<'a> Runner<'a> {
         if let Some(keys) = resolved.as_object_mut() {
             keys.retain(|key, _| !["title", "expect"].contains(&&**key));
         }
-        resolved.sort_all_objects();
         // A path means another file if it starts from another folder.
         let paths: Vec<&String> = overrides.iter().filter(|each| each.contains("path")).collect();
         let origin = Path::new(&self.plan.study.file.case).parent();

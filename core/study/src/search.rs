@@ -44,6 +44,13 @@ impl Search {
         self.nearest().map(|sample| sample[0])
     }
 
+    /// Whether the result has grown on both sides as the bracket closed, which it does at a pole and not at a zero.
+    pub fn is_at_pole(&self) -> bool {
+        let [outer, inner] = [self.sides.each_ref().map(|side| side[0]), self.nearest()]
+            .map(|both| both.map(|sample| sample[1].abs()));
+        inner[0].min(inner[1]) > 2.0 * outer[0].max(outer[1])
+    }
+
     pub fn add(&mut self, sample: Sample) {
         self.sides[usize::from((sample[1] > 0.0) != (self.sides[0][0][1] > 0.0))].push(sample);
     }

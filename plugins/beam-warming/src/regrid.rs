@@ -18,7 +18,12 @@ impl Flow {
                 "`BeamWarming` can move only to a block with as many cells along each axis",
             ));
         }
+        let resuming = setup.resuming;
         let mut new = Self::empty(self.keys.clone(), setup, &self.host)?;
+        if resuming {
+            new.now = self.now.clone();
+            return new.begin().map(|()| new);
+        }
         new.now = self.carried(&self.now, new.mesh.nodes.clone())?;
         new.begin()?;
         // The new nodes are given the last step of the old ones, so that the next is of second order too.

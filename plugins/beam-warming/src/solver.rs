@@ -65,6 +65,7 @@ impl Component for BeamWarming {
             .curve("residual", &[("iteration", ""), ("residual", "")], "the history of a steady solve")
             .able(&[Ability::Steady, Ability::Transient, Ability::OwnStep, Ability::Restore])
             .able(&[Ability::MovingMesh, Ability::MovingFrame, Ability::NewMesh])
+            .memory(Circumstance::Always, [0.0, 900.0, 1200.0])
             .on_blocks()
     }
 
@@ -174,6 +175,9 @@ impl Instance for Level {
 
 impl Instance for Flow {
     fn state(&mut self, state: &mut State) -> Result<()> {
+        if state.handing_over() {
+            return state.slice("conserved", On::Whole, self.now.conserved.as_flattened_mut());
+        }
         state.nested("now", &mut self.now)?;
         state.nested("before", &mut self.before)?;
         state.nested("pace", &mut self.pace)?;

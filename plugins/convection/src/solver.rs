@@ -36,10 +36,19 @@ impl Component for PenaltyConvection {
             .able(&[Ability::MovingMesh, Ability::NewMesh])
     }
 
+    fn amend(&self, declaration: Declaration) -> Declaration {
+        with_memory(declaration, &self.fluid)
+    }
+
     fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
         check_element(&self.fluid, &setup.mesh)?;
         Solver::build(self.fluid, Box::new(Penalty::default()), setup, host)
     }
+}
+
+/// Most of it is the factors of the tangent.
+fn with_memory(declaration: Declaration, fluid: &Fluid) -> Declaration {
+    declaration.memory(Circumstance::Always, [0.0, if fluid.order == 1 { 1e4 } else { 5e4 }, 0.0])
 }
 
 fn check_element(fluid: &Fluid, mesh: &Mesh) -> Result<()> {
@@ -57,6 +66,10 @@ impl Component for StreamVorticity {
 
     fn declare() -> Declaration {
         quantities::declare()
+    }
+
+    fn amend(&self, declaration: Declaration) -> Declaration {
+        with_memory(declaration, &self.fluid)
     }
 
     fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
@@ -97,6 +110,21 @@ impl Solver {
         problem.update()?;
         self.model.impose(&mut self.x)
     }
+
+    /// The temperature counts from a reference, which the next case may have moved.
+    fn hand_over(&mut self, state: &mut State) -> Result<()> {
+        let Problem { fluid, domain, .. } = &self.model.problem;
+        let mut reference = fluid.reference_temperature;
+        state.number("reference_temperature", &mut reference)?;
+        state.slice("unknowns", On::Whole, &mut self.x)?;
+        if state.restoring() {
+            let nodal = self.x.as_chunks_mut::<3>().0.iter_mut().take(domain.undeformed.nodes.len());
+            nodal.for_each(|node| node[2] += reference - fluid.reference_temperature);
+            self.is_guess = true;
+            self.quantities.forget();
+        }
+        Ok(())
+    }
 }
 
 /// The unknowns of the initial temperature and velocity.
@@ -124,6 +152,9 @@ impl Instance for Solver {
     }
 
     fn state(&mut self, state: &mut State) -> Result<()> {
+        if state.handing_over() {
+            return self.hand_over(state);
+        }
         let Model { problem, algebra, factorisations, iterations, .. } = &mut self.model;
         let (mut nodes, mut is_guess) = (problem.domain.mesh.nodes.clone(), f64::from(self.is_guess));
         state.slice("unknowns", On::Whole, &mut self.x)?;

@@ -29,11 +29,16 @@ impl Component for AleEuler {
             .value("iterations", "", "the implicit iterations taken so far")
             .value("residual", "", "the residual that the last of them left")
             .curve("residual", &[("iteration", ""), ("log10_residual", "")], "the way to the steady state")
+            .memory(Circumstance::Always, [0.0, 700.0, 1200.0])
+            .memory(Circumstance::Steady, [0.0, 2000.0, 4000.0])
     }
 
     fn amend(&self, mut declaration: Declaration) -> Declaration {
         if self.courant_number().is_infinite() {
             declaration.abilities.retain(|&ability| ability != Ability::OwnStep);
+        }
+        if self.viscosity.is_none() && self.integrator != Integrator::DualTime {
+            declaration = declaration.memory(Circumstance::TransientBlock, [0.0, 250.0, 350.0]);
         }
         quantities::amend(declaration, &self.free_stream)
     }
@@ -157,6 +162,11 @@ impl Flow {
 
 impl Instance for Flow {
     fn state(&mut self, state: &mut State) -> Result<()> {
+        if state.handing_over() {
+            let mut means = self.means();
+            state.slice("gas", On::Cells, means.as_flattened_mut())?;
+            return if state.restoring() { self.fill(means) } else { Ok(()) };
+        }
         self.cells.path().state(state)?;
         if let Some(destination) = &mut self.destination {
             state.slice("nodes", On::Nodes, self.mesh.nodes.as_flattened_mut())?;
@@ -208,7 +218,8 @@ impl FieldSolver for Flow {
         let gas = self.problem.gas;
         let held: Vec<Variables> = self.means().iter().map(|q| gas.conserved(q)).collect();
         let physical = |held: &Variables| held[DENSITY] > 0.0 && gas.primitive(held)[PRESSURE] > 0.0;
-        let carried = Remap::new(&self.mesh, &setup.mesh)?.carry(&held, physical);
+        let remap = (!setup.resuming).then(|| Remap::new(&self.mesh, &setup.mesh)).transpose()?;
+        let carried = remap.map(|remap| remap.carry(&held, physical));
         // The gas is there already, and the formulas of its start need not hold where the mesh has gone.
         let blank = tenon_gas::Initial {
             density: 1.0.into(),
@@ -219,7 +230,9 @@ impl FieldSolver for Flow {
         let new = Self::new(keys, setup, self.tuning, &self.host)?;
         let mut old = std::mem::replace(self, new);
         (self.steps, self.first_order_faces) = (old.steps, old.first_order_faces);
-        self.fill(carried.iter().map(|held| gas.primitive(held)).collect())?;
+        carried
+            .iter()
+            .try_for_each(|carried| self.fill(carried.iter().map(|held| gas.primitive(held)).collect()))?;
         if let (Some(new), Some(old)) = (self.cells.faces(), old.cells.faces()) {
             new.take_over(old);
         }

@@ -58,6 +58,7 @@ fn declare() -> Declaration {
         .take(Quantity::scalar(FACES[1], "Pa", "on the lower face, in place of its own").conserved())
         .value("strain_energy", "J", "of bending and stretching")
         .value("kinetic_energy", "J", "of the motion along z, or along all axes for `CoRotational`")
+        .memory(Circumstance::Always, [0.0, 1e4, 0.0])
         .value("unknowns", "", "the size of the equations")
         .value("iterations", "", "Newton's iterations so far")
         .able(&[Ability::Steady, Ability::Transient, Ability::Restore])

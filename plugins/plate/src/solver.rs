@@ -105,6 +105,31 @@ impl Solver {
         self.loads.at(time, kinds, &self.problem, &mut self.structure)
     }
 
+    /// Lists the held unknowns too, since the next case may hold others.
+    fn hand_over(&mut self, state: &mut State) -> Result<()> {
+        let (constraints, count) =
+            (&self.structure.supports.constraints, self.structure.elements.numbering.count());
+        let velocity = self.dynamics.as_mut().map(|dynamics| ("velocity", &mut dynamics.velocity));
+        for (name, free) in [("displacement", &mut self.x)].into_iter().chain(velocity) {
+            let mut all = vec![0.0; count];
+            constraints.expand(free, &mut all);
+            state.slice(name, On::Whole, &mut all)?;
+            let terms = (0..count).filter_map(|unknown| Some((all[unknown], constraints.term(unknown)?)));
+            // Of two slopes that a support ties together, one has at least this weight.
+            for (value, (index, weight)) in
+                terms.filter(|(_, (_, weight))| state.restoring() && weight.abs() > 0.5)
+            {
+                free[index] = value / weight;
+            }
+        }
+        state.nested("structure", &mut self.structure)?;
+        let load = (state.restoring() && self.dynamics.is_some())
+            .then(|| self.load(0.0, &LoadKind::IN_PLANE))
+            .transpose()?;
+        let Some((load, dynamics)) = load.zip(self.dynamics.as_ref()) else { return Ok(()) };
+        dynamics.settle(&self.problem, &mut self.structure, self.newton, &load, &mut self.x, &self.host)
+    }
+
     /// Ends a solve or a step under this load.
     fn accept(&mut self, load: Load) {
         (self.carried.initial, self.resultants) = (load.initial, None);
@@ -131,6 +156,9 @@ impl Instance for Solver {
     fn state(&mut self, state: &mut State) -> Result<()> {
         if state.restoring() {
             self.resultants = None;
+        }
+        if state.handing_over() {
+            return self.hand_over(state);
         }
         state.slice("displacement", On::Whole, &mut self.x)?;
         state.array("initial_forces", On::Cells, &mut self.carried.initial)?;

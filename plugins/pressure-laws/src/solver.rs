@@ -151,6 +151,10 @@ impl Surface {
 
 impl Instance for Surface {
     fn state(&mut self, state: &mut State) -> Result<()> {
+        if state.handing_over() {
+            // The pressure follows from the motion that it receives.
+            return Ok(());
+        }
         for (inlet, (_, samples)) in self.inlets.iter_mut().enumerate() {
             state.nested(&inlet.to_string(), samples)?;
         }

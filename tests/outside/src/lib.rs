@@ -6,6 +6,7 @@ mod morley;
 mod refining;
 mod resumed;
 mod twice;
+mod versioned;
 
 use broken::{
     accelerator::Acceleration, coupler::Scheme, element::Element, linear_solver::Algebra, mapper::Mapping,
@@ -20,6 +21,7 @@ tenon_sdk::export!(
     refining::Refining,
     resumed::Resumed,
     twice::Twice,
+    versioned::Versioned,
     Acceleration<0>,
     Acceleration<1>,
     Acceleration<2>,

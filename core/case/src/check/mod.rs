@@ -3,11 +3,14 @@
 
 mod coupling;
 mod fields;
+mod memory;
 mod places;
 mod profiles;
 mod results;
 mod time;
 mod units;
+
+pub use memory::describe_memory;
 
 use crate::format::{CaseFile, Time};
 use crate::parameters::Parameters;
@@ -35,6 +38,11 @@ pub trait Catalogue {
 
     /// What a component declares once it has its parameters, unless it cannot read them.
     fn declaration(&self, kind: &str, chosen: &Chosen) -> Option<Declaration>;
+
+    /// The bytes that a run may take.
+    fn memory(&self) -> f64 {
+        memory::available_memory()
+    }
 
     /// The one of this kind and name.
     fn find(&self, kind: &str, name: &str) -> Option<&Description> {
@@ -290,7 +298,10 @@ impl Checker<'_> {
     }
 
     fn case(&mut self) -> Case {
+        self.afford();
         self.draft_fields();
+        // Only now is the size of a mesh file known.
+        let memory = self.afford();
         let time = self.time();
         let coupling = self.coupling();
         let (results, result_order) =
@@ -310,6 +321,7 @@ impl Checker<'_> {
             results,
             result_order,
             profiles,
+            memory,
             units,
             expectations,
             files: std::mem::take(&mut self.files),

@@ -10,7 +10,7 @@ use std::path::Path;
 
 const PREFIX: &str = "tenon_plugin_";
 
-/// Expands to a `&[(&str, &str, &[u8])]` of file names, which include a hash, SHA-256 sums and contents.
+/// Expands to a `&[(&str, &str, u32, &[u8])]` of file names, which include a hash, SHA-256 sums, CRCs and contents.
 /// Under `cargo check`, which builds no libraries, it is empty.
 #[proc_macro]
 pub fn libraries(_: TokenStream) -> TokenStream {
@@ -40,7 +40,7 @@ fn item(name: &str, rlib: &Path) -> String {
     });
     let (bytes, path, extension) =
         found.unwrap_or_else(|| panic!("{name} needs `crate-type = [\"cdylib\", \"rlib\"]`"));
-    let hash: String = Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+    let hash: String = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
     let file = format!("{}-{}.{extension}", name[PREFIX.len()..].replace('_', "-"), &hash[..16]);
-    format!("({file:?}, {hash:?}, include_bytes!({path:?})),")
+    format!("({file:?}, {hash:?}, {}, include_bytes!({path:?})),", crc32fast::hash(&bytes))
 }

@@ -6,19 +6,25 @@ use crate::console::table;
 use serde_json::json;
 use std::path::{Path, PathBuf};
 use tenon_case::study::is_study;
-use tenon_case::{Diagnostic, read_text};
-use tenon_report::{Status, Summary};
+use tenon_case::{Diagnostic, describe_memory, read_text};
+use tenon_report::{CHECKPOINTS, Status, Summary};
+use tenon_runtime::{Destination, Observer};
 
 pub fn run(
     session: &Session,
     case: &Path,
     out: Option<PathBuf>,
+    resume: bool,
+    from: Option<&Path>,
     solving: &Solving,
 ) -> Result<Ending, Diagnostic> {
     let folder = out.unwrap_or_else(|| Path::new("out").join(stem(case)));
+    let (destination, console) =
+        (Destination { folder: &folder, resume, from, keep_earlier: true }, session.console.clone());
+    crate::signals::listen(move || console.remark("Stopping after this window. Ctrl-C again stops at once."));
     // A changed case has no claim to the original's expectations.
     let outcome = session.submit(case, &read_text(case)?, solving, |request| {
-        tenon_runtime::run(request, Some(&folder), solving.set.is_empty())
+        tenon_runtime::run(request, Some(&destination), solving.set.is_empty() && from.is_none())
     });
     let status = outcome.status;
     Ok(match outcome.summary {
@@ -33,8 +39,11 @@ pub fn run(
 
 fn describe(summary: &Summary, folder: &Path) -> String {
     if summary.status != Status::Ok {
+        let can_resume =
+            summary.status == Status::Interrupted && summary.files.iter().any(|file| file == CHECKPOINTS[0]);
+        let hint = if can_resume { "; the same command with `--resume` goes on from there" } else { "" };
         return format!(
-            "Stopped after {} steps. What was computed so far is in {}",
+            "Stopped after {} steps. What was computed so far is in {}{hint}",
             summary.steps,
             folder.display()
         );
@@ -80,11 +89,16 @@ pub fn check(session: &Session, case: &Path, solving: &Solving) -> Result<Ending
     let fields: Vec<String> =
         outcome.fields.iter().map(|(name, size)| format!("{name} ({} cells)", size.cells)).collect();
     let text = if outcome.status == Status::Ok {
-        format!("{} is ready to run: {}", case.display(), fields.join(", "))
+        let steps = outcome.steps.map(|steps| format!("{steps} steps and ")).unwrap_or_default();
+        let memory = describe_memory(outcome.memory);
+        format!(
+            "{} is ready to run: {}. It takes about {steps}{memory} of memory.",
+            case.display(),
+            fields.join(", ")
+        )
     } else {
         String::new()
     };
-    let json =
-        json!({ "status": outcome.status, "fields": outcome.fields, "diagnostics": outcome.diagnostics });
+    let json = json!({ "status": outcome.status, "fields": outcome.fields, "steps": outcome.steps, "memory_mb": (outcome.memory / 1e6).round(), "diagnostics": outcome.diagnostics });
     Ok(Ending { status: outcome.status, text, json })
 }

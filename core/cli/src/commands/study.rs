@@ -86,13 +86,15 @@ fn describe(findings: &Findings, folder: &Path) -> String {
     let tables: String = findings.tables().iter().map(|each| table(&each.lines()) + "\n").collect();
     let missed =
         findings.rows.iter().flat_map(|row| row.expectations.iter().map(move |verdict| (row, verdict)));
-    let missed = missed.filter(|(_, verdict)| !verdict.met).map(|(row, verdict)| {
-        format!("MISSED: {} of {} should be {}\n", verdict.result, row.label(), verdict.expected)
-    });
+    let missed = missed.filter(|(row, verdict)| !verdict.met && row.finest.status == Status::Ok).map(
+        |(row, verdict)| {
+            format!("MISSED ({}): {} should be {}\n", row.label(), verdict.result, verdict.expected)
+        },
+    );
     format!(
         "{}\n\n{tables}{}{} runs made and {} reused in {:.1} s. Open {}",
         findings.title,
-        missed.collect::<String>(),
+        missed.chain(findings.notes.iter().map(|note| format!("{note}\n"))).collect::<String>(),
         findings.runs_made,
         findings.runs_reused,
         findings.wall_s,

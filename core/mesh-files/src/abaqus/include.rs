@@ -36,7 +36,10 @@ fn splice(source: &Source, home: &Path, depth: usize, whole: &mut Source) -> Res
             whole.bytes.extend(line);
             continue;
         };
-        if depth == DEEPEST || whole.stretches.len() > 2 * MOST_FILES {
+        if depth == DEEPEST
+            || whole.stretches.len() > 2 * MOST_FILES
+            || whole.bytes.len() as u64 > crate::source::LARGEST
+        {
             return Err(source.locate(flaw(
                 at,
                 "the included files do not end",

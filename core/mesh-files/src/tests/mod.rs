@@ -71,12 +71,12 @@ fn assert_any_text(text: &str) {
         text.replace('\n', " \t\n\n"),
         format!("\u{feff}{text}"),
     ];
-    for bytes in forms.map(String::into_bytes).into_iter().chain([wide]) {
+    for bytes in forms.map(String::into_bytes).into_iter().chain([wide[2..].to_vec(), wide]) {
         assert_eq!(format!("{:?}", load(bytes)), format!("{:?}", load(text)));
     }
 }
 
-/// Cut anywhere, a file is refused, warned of or still whole; with any byte changed, nothing panics.
+/// Cut anywhere, a file is refused, warned of or still whole; changed in any way, it is refused or sound.
 #[track_caller]
 fn assert_survives_damage(bytes: impl AsRef<[u8]>) {
     let (bytes, mut random) = (bytes.as_ref(), fastrand::Rng::with_seed(1));
@@ -90,6 +90,14 @@ fn assert_survives_damage(bytes: impl AsRef<[u8]>) {
             drop(try_with(changed, Options::default()));
         }
     }
+    let path = std::path::Path::new("sample");
+    let read =
+        |changed: &[u8]| crate::parse(crate::Source::new(changed.into(), path), path, Options::default());
+    let is_sound = |file: MeshFile| {
+        assert!(file.mesh.first_inverted(0..file.mesh.cell_count()).is_none() && file.mesh.cell_count() > 0);
+        true
+    };
+    assert!(tenon_fuzz::fuzz("mesh", &[bytes], 3000, |changed| read(changed).is_ok_and(is_sound)) > 0);
 }
 
 #[test]

@@ -8,6 +8,10 @@ use roxmltree::Node;
 use std::borrow::Cow;
 use std::io::Read;
 
+/// How far a compressed array may expand, unless it stays this small. zlib itself cannot pass 1032.
+const EXPANSION: usize = 1100;
+const SMALL: usize = 64 << 20;
+
 /// The data after the XML, which arrays refer to by offset.
 #[derive(Default)]
 pub struct Appended<'a> {
@@ -95,8 +99,17 @@ impl<'a> Arrays<'a> {
             }
             _ => return Err(broken(array, format!("has the unknown type `{type_name}`"))),
         };
-        let bytes =
-            self.encoded(array).and_then(|encoded| self.unpack(&encoded, count.saturating_mul(width)));
+        let (encoded, length) = (self.encoded(array), count.saturating_mul(width));
+        if encoded
+            .as_ref()
+            .is_some_and(|encoded| self.compressor.is_some() && length > SMALL.max(EXPANSION * encoded.len()))
+        {
+            return Err(broken(
+                array,
+                format!("would expand more than {EXPANSION} times, to {count} values"),
+            ));
+        }
+        let bytes = encoded.and_then(|encoded| self.unpack(&encoded, length));
         let bytes = bytes
             .ok_or_else(|| broken(array, format!("does not hold the {count} values that the file claims")))?;
         let spare = 64 - 8 * width;

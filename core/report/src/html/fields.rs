@@ -28,7 +28,6 @@ pub fn add(page: &mut Page, mut films: Vec<(String, Film)>) -> io::Result<()> {
 fn figure(page: &mut Page, name: &str, reel: Reel) -> String {
     let (mut screen, mut options, mut link) = (String::new(), String::new(), None);
     for (index, sequence) in reel.sequences.iter().enumerate() {
-        options += &format!("<option>{}</option>", escape(&sequence.label));
         screen += "<div class=\"sequence\">";
         for picture in &sequence.pictures {
             let (shot, outline) = (picture.shot, picture.outline.unwrap_or_default());
@@ -40,7 +39,9 @@ fn figure(page: &mut Page, name: &str, reel: Reel) -> String {
             if shot == reel.still {
                 let mesh = reel.outlines.first().filter(|_| reel.with_mesh).map_or("", String::as_str);
                 let svg = format!("{}{mesh}</svg>", picture.svg.trim_end().trim_end_matches("</svg>"));
-                link.get_or_insert(page.keep(&[name, &sequence.name], svg));
+                let file = page.keep(&[name, &sequence.name], svg);
+                options += &format!("<option value=\"{file}\">{}</option>", escape(&sequence.label));
+                link.get_or_insert(super::link(&file));
             }
         }
         screen += "</div>";

@@ -17,6 +17,7 @@ for (const film of document.querySelectorAll(".film")) {
     const distances = sequences[choice.selectedIndex].map((each) => Math.abs(each.dataset.shot - shown.dataset.shot));
     slider.max = distances.length - 1;
     slider.value = distances.indexOf(Math.min(...distances));
+    film.querySelector("a.file").href = choice.value;
     slider.hidden = play.hidden = distances.length < 2;
     show();
   };

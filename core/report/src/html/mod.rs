@@ -6,10 +6,10 @@ mod run;
 
 pub use run::run_page;
 
-use crate::ComponentUse;
-use crate::files::{FileError, FileNames, PLOTS, write_whole};
+use crate::folder::{FileError, Folder, PLOTS};
 use crate::plot::Chart;
 use crate::text::{clipped, escape};
+use crate::{ComponentUse, FileNames};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -47,10 +47,14 @@ pub struct Page {
     left_out: usize,
 }
 
+fn link(file: &str) -> String {
+    format!("<a class=\"file\" href=\"{file}\">SVG</a>")
+}
+
 impl Page {
-    pub fn new(title: &str) -> Self {
+    pub fn new(title: &str, folder: &Folder) -> Self {
         let title = escape(&clipped(title, 300));
-        let (body, names) = (format!("<h1>{title}</h1>\n"), FileNames::default());
+        let (body, names) = (format!("<h1>{title}</h1>\n"), folder.free_names(PLOTS));
         Self { title, body, heading: None, in_grid: false, plots: Vec::new(), names, left_out: 0 }
     }
 
@@ -144,12 +148,10 @@ impl Page {
         self.table(&headings, &components.iter().map(row).collect::<Vec<_>>());
     }
 
-    /// Keeps a plot for a file named after these words, and returns a link to it.
+    /// Keeps a plot for a file named after these words, and returns its path.
     fn keep(&mut self, words: &[&str], svg: String) -> String {
         let file = format!("{PLOTS}/{}", self.names.make(words, "svg"));
-        let link = format!("<a class=\"file\" href=\"{file}\">SVG</a>");
-        self.plots.push((file, svg));
-        link
+        self.plots.push_mut((file, svg)).0.clone()
     }
 
     fn figure(&mut self, html: &str) {
@@ -160,7 +162,7 @@ impl Page {
     pub fn chart(&mut self, words: &[&str], chart: &Chart, caption: &str) -> io::Result<()> {
         if !chart.is_empty() {
             let (svg, caption) = (chart.svg()?, escape(&clipped(caption, 600)));
-            let link = self.keep(words, svg.clone());
+            let link = link(&self.keep(words, svg.clone()));
             self.figure(&format!("<figure>{svg}<figcaption>{caption} {link}</figcaption></figure>\n"));
         }
         Ok(())
@@ -186,22 +188,18 @@ impl Page {
         [REPORT.to_owned()].into_iter().chain(self.plots.iter().map(|(file, _)| file.clone()))
     }
 
-    pub fn write(mut self, folder: &Path) -> Result<(), FileError> {
+    pub fn write(mut self, folder: &mut Folder) -> Result<(), FileError> {
         self.heading = None;
         if self.left_out > 0 {
             self.paragraph("note", &format!("{} more plots are in the folder `{PLOTS}`.", self.left_out));
         }
         self.push("", false);
-        let plots = folder.join(PLOTS);
-        if !self.plots.is_empty() {
-            std::fs::create_dir_all(&plots).map_err(FileError::about(&plots))?;
-        }
         for (file, svg) in &self.plots {
-            write_whole(&folder.join(file), |out| out.write_all(svg.as_bytes()))?;
+            folder.write(file, |out| out.write_all(svg.as_bytes()))?;
         }
         let (Self { title, body, .. }, style, script) =
             (self, include_str!("style.css"), include_str!("film.js"));
-        write_whole(&folder.join(REPORT), |out| {
+        folder.write(REPORT, |out| {
             write!(
                 out,
                 "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\

@@ -3,7 +3,7 @@
 use super::{Cell, Page, fields, histories};
 use crate::film::Film;
 use crate::plot::{Axis, Chart, Style};
-use crate::{History, Status, Summary, significant};
+use crate::{Folder, History, Status, Summary, significant};
 use indexmap::IndexMap;
 use std::io;
 
@@ -75,14 +75,22 @@ fn times(page: &mut Page, summary: &Summary) -> io::Result<()> {
     page.chart(&["time"], &Chart::named(Axis::new("wall time (s)"), &bars, Style::Bars), caption)
 }
 
-pub fn run_page(summary: &Summary, history: &History, films: Vec<(String, Film)>) -> io::Result<Page> {
-    let mut page = Page::new(if summary.title.is_empty() { "A Tenon run" } else { &summary.title });
+pub fn run_page(
+    summary: &Summary,
+    history: &History,
+    films: Vec<(String, Film)>,
+    folder: &Folder,
+) -> io::Result<Page> {
+    let mut page = Page::new(if summary.title.is_empty() { "A Tenon run" } else { &summary.title }, folder);
     let steps = match summary.steps {
         0 => String::new(),
         steps => format!("{steps} steps to t = {} s, ", significant(summary.time, 6)),
     };
-    let (class, outcome) =
-        if summary.status == Status::Ok { ("", "Finished") } else { ("missed", "Stopped by an error") };
+    let (class, outcome) = match summary.status {
+        Status::Ok => ("", "Finished"),
+        Status::Interrupted => ("missed", "Interrupted"),
+        _ => ("missed", "Stopped by an error"),
+    };
     let (cells, wall) = (summary.cost.cells, significant(summary.wall_s, 3));
     page.paragraph(
         class,

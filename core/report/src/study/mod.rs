@@ -6,7 +6,7 @@ mod table;
 
 pub use table::Table;
 
-use crate::files::{FileError, remove_listed, write_whole};
+use crate::folder::{FileError, Folder};
 use crate::html::REPORT;
 use crate::text::plain;
 use crate::{ComponentUse, Cost, Curve, Status, Verdict, significant};
@@ -23,6 +23,17 @@ pub const FORMAT_VERSION: u32 = 1;
 pub const FOUND: &str = "found";
 
 const INDEX: &str = "study.json";
+const TABLES: [&str; 3] = ["table.csv", "table.md", "table.tex"];
+
+/// Takes a folder for a study. What a run has left there is set aside.
+pub fn claim(path: &Path) -> Result<Folder, FileError> {
+    let mut folder = Folder::claim(path)?;
+    folder.require(|name| [INDEX, REPORT].contains(&name) || TABLES.contains(&name))?;
+    if folder.holds(crate::writer::HISTORY) {
+        folder.set_aside(|name| crate::CHECKPOINTS.contains(&name))?;
+    }
+    Ok(folder)
+}
 
 /// The outcome of a study.
 #[derive(Serialize)]
@@ -55,6 +66,8 @@ pub struct Findings {
     pub wall_s: f64,
     /// Every component that a run built.
     pub components: Vec<ComponentUse>,
+    /// What a reader of the table should know.
+    pub notes: Vec<String>,
     /// The warnings of the runs.
     pub diagnostics: Vec<Value>,
     /// The files written, by their names in the study's folder.
@@ -82,6 +95,9 @@ pub struct Row {
     /// The varied keys, each with its value as it is written and as a number.
     #[serde(skip)]
     pub varied: IndexMap<String, (Value, Option<f64>)>,
+    /// For the row that varies nothing, the case's own values of the parameters that others vary.
+    #[serde(skip)]
+    pub as_written: IndexMap<String, f64>,
     /// The last level, with the status and the reason of the first that failed.
     #[serde(flatten)]
     pub finest: Level,
@@ -272,22 +288,16 @@ impl Findings {
     }
 
     /// Writes the tables, the report and the index into the study's folder.
-    pub fn write(&mut self, folder: &Path) -> Result<(), FileError> {
-        remove_listed(folder, INDEX)?;
-        let (page, tables) =
-            (page::page(self, folder).map_err(FileError::about(&folder.join(REPORT)))?, self.tables());
-        let joined = |format: fn(&Table) -> String| tables.iter().map(format).collect::<Vec<_>>().join("\n");
-        let texts = [("table.md", joined(Table::markdown)), ("table.tex", joined(Table::latex))];
-        self.files = [INDEX, "table.csv", texts[0].0, texts[1].0]
-            .map(String::from)
-            .into_iter()
-            .chain(page.files())
-            .collect();
-        write_whole(&folder.join(INDEX), |out| Ok(serde_json::to_writer_pretty(out, self)?))?;
-        write_whole(&folder.join("table.csv"), |out| self.flat_table().write_csv(out))?;
-        texts.iter().try_for_each(|(file, text)| {
-            write_whole(&folder.join(file), |out| out.write_all(text.as_bytes()))
-        })?;
+    pub fn write(&mut self, folder: &mut Folder) -> Result<(), FileError> {
+        folder.clear(|_| false)?;
+        let page = page::page(self, folder).map_err(FileError::about(&folder.path().join(REPORT)))?;
+        self.files = folder.listing([INDEX].into_iter().chain(TABLES).map(String::from).chain(page.files()));
+        folder.write(INDEX, |out| Ok(serde_json::to_writer_pretty(out, self)?))?;
+        folder.write(TABLES[0], |out| self.flat_table().write_csv(out))?;
+        for (file, format) in TABLES[1..].iter().zip([Table::markdown, Table::latex]) {
+            let text = self.tables().iter().map(format).collect::<Vec<_>>().join("\n");
+            folder.write(file, |out| out.write_all(text.as_bytes()))?;
+        }
         page.write(folder)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Against, Findings, Level, Row, label, plots};
 use crate::html::{Cell, Page, REPORT};
-use crate::{Status, significant};
+use crate::{Folder, Status, significant};
 use std::io;
 use std::path::Path;
 
@@ -53,8 +53,9 @@ fn runs(page: &mut Page, findings: &Findings, folder: &Path) {
     });
 }
 
-pub fn page(findings: &Findings, folder: &Path) -> io::Result<Page> {
-    let mut page = Page::new(if findings.title.is_empty() { "A Tenon study" } else { &findings.title });
+pub fn page(findings: &Findings, folder: &Folder) -> io::Result<Page> {
+    let mut page =
+        Page::new(if findings.title.is_empty() { "A Tenon study" } else { &findings.title }, folder);
     let failed = match findings.rows.iter().filter(|row| row.finest.status != Status::Ok).count() {
         0 => String::new(),
         count => format!(", of which {count} failed"),
@@ -69,14 +70,14 @@ pub fn page(findings: &Findings, folder: &Path) -> io::Result<Page> {
         page.section(heading);
         page.table(&table.headings(), &table.cells());
     }
-    references(findings).into_iter().for_each(|words| page.paragraph("note", &words));
+    references(findings).iter().chain(&findings.notes).for_each(|words| page.paragraph("note", words));
     page.section("Plots");
-    plots::add(&mut page, findings, folder)?;
+    plots::add(&mut page, findings, folder.path())?;
     page.section("Expectations");
     expectations(&mut page, findings);
     page.section("Components");
     page.components(&findings.components);
-    runs(&mut page, findings, folder);
+    runs(&mut page, findings, folder.path());
     page.listing("The study file", &findings.text);
     Ok(page)
 }

@@ -49,6 +49,13 @@ fn cpu(level: &Level) -> Option<f64> {
 
 impl<'a> Plots<'a> {
     fn add(&mut self, words: &[&str], [x, y]: [Axis; 2], traces: &[Trace], caption: &str) -> io::Result<()> {
+        let most = MOST_TRACES * MOST_SHEETS;
+        let cut = if traces.len() > most {
+            format!(" Only the first {most} curves are drawn.")
+        } else {
+            String::new()
+        };
+        let caption = &format!("{caption}{cut}");
         traces.chunks(MOST_TRACES).take(MOST_SHEETS).try_for_each(|traces| {
             self.page.chart(words, &Chart { x: x.clone(), y: y.clone(), traces: traces.to_vec() }, caption)
         })
@@ -125,7 +132,7 @@ impl<'a> Plots<'a> {
         let sized = |row: &'a Row| row.levels.iter().filter_map(|level| Some((level.size?, level))).collect();
         let groups: Groups = rows.iter().map(|row| (row.label_without(""), sized(row))).collect();
         let size =
-            format!("mesh size: {}", rows.iter().find_map(|row| row.size_is.as_deref()).unwrap_or_default());
+            format!("size: {}", rows.iter().find_map(|row| row.size_is.as_deref()).unwrap_or_default());
         for quantity in quantities {
             self.errors(quantity, &groups, ("size", &size), |size, _| Some(size))?;
             self.errors_by_cost(quantity, &groups)?;
@@ -137,7 +144,7 @@ impl<'a> Plots<'a> {
     fn sweep(&mut self, key: &str, quantities: &[&str], with_errors: bool) -> io::Result<()> {
         let mut groups = Groups::new();
         for row in &self.findings.rows {
-            if let Some(&(_, Some(at))) = row.varied.get(key) {
+            if let Some(at) = row.varied.get(key).map_or(row.as_written.get(key).copied(), |each| each.1) {
                 groups.entry(row.label_without(key)).or_default().push((at, &row.finest));
             }
         }
@@ -164,6 +171,12 @@ impl<'a> Plots<'a> {
 
     /// For rows that no number tells apart.
     fn side_by_side(&mut self, quantities: &[&str]) -> io::Result<()> {
+        let most = 2 * MOST_TRACES * MOST_SHEETS;
+        let cut = if self.findings.rows.len() > most {
+            format!(" Only the first {most} rows are drawn.")
+        } else {
+            String::new()
+        };
         for rows in self.findings.rows.chunks(2 * MOST_TRACES).take(MOST_SHEETS) {
             let named = |value: &dyn Fn(&Level) -> Option<f64>| {
                 rows.iter()
@@ -176,11 +189,11 @@ impl<'a> Plots<'a> {
                 self.page.chart(
                     &[quantity],
                     &Chart::named(axis, &values, Style::Points),
-                    &format!("{quantity} in each row."),
+                    &format!("{quantity} in each row.{cut}"),
                 )?;
             }
             let costs = Chart::named(Axis::new("CPU time (s)"), &named(&cpu), Style::Bars);
-            self.page.chart(&["cost"], &costs, "The cost of each row that did not fail.")?;
+            self.page.chart(&["cost"], &costs, &format!("The cost of each row that did not fail.{cut}"))?;
         }
         let alone: Groups =
             self.findings.rows.iter().map(|row| (row.label(), vec![(0.0, &row.finest)])).collect();
@@ -218,7 +231,7 @@ impl<'a> Plots<'a> {
         };
         let mut all: IndexMap<(&str, usize), (&Curve, Vec<Trace>)> = IndexMap::new();
         for (name, level) in
-            levels.iter().filter(|(_, level)| level.status == Status::Ok && levels.len() <= MOST_TRACES)
+            levels.iter().filter(|(_, level)| level.status == Status::Ok).take(MOST_TRACES * MOST_SHEETS + 1)
         {
             let [run] = &level.runs[..] else { continue };
             for curve in &run.curves {
@@ -248,8 +261,10 @@ pub fn add(page: &mut Page, findings: &Findings, folder: &Path) -> io::Result<()
     let quantities: Vec<&str> = findings.quantities().filter(|&name| Some(name) != searched).collect();
     let mut swept = findings.varied_keys();
     swept.retain(|&key| {
-        let numbers: Option<Vec<f64>> =
-            findings.rows.iter().filter_map(|row| row.varied.get(key)).map(|each| each.1).collect();
+        let number = |row: &Row| {
+            row.varied.get(key).map(|each| each.1).or(row.as_written.get(key).map(|&at| Some(at)))
+        };
+        let numbers: Option<Vec<f64>> = findings.rows.iter().filter_map(number).collect();
         numbers.is_some_and(|numbers| numbers.iter().any(|&each| each != numbers[0]))
     });
     let (mut plots, refined) = (Plots { page, findings }, !findings.refine.is_empty());

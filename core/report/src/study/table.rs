@@ -1,6 +1,6 @@
 //! A study's tables, and their formats.
 
-use super::{FOUND, Findings, Level, Row, short_key, shown};
+use super::{Against, FOUND, Findings, Level, Row, short_key, shown};
 use crate::html::Cell;
 use crate::text::{csv_number, csv_text, latex, markdown, plain};
 use crate::{Status, significant};
@@ -122,6 +122,9 @@ impl Table {
     }
 }
 
+/// Those that follow the results in the CSV file.
+const OWN_COLUMNS: [&str; 6] = ["runs", "cpu_s", "peak_memory_mb", "unknowns", "iterations", "reason"];
+
 type Line<'a> = (&'a Row, &'a Level);
 
 impl Findings {
@@ -140,7 +143,8 @@ impl Findings {
         }
         for &key in &keys {
             let heading = if for_people { self.labelled(short_key(key, &keys)) } else { key.into() };
-            table.column(heading, lines, |(_, level)| match level.set.get(key) {
+            table.column(heading, lines, |(row, level)| match level.set.get(key) {
+                None if let Some(&number) = row.as_written.get(key) => Entry::Number(number, 12),
                 Some(value) if let Some(number) = value.as_f64() => Entry::Number(number, 12),
                 value => value.map_or(Entry::Empty, |value| Entry::Text(shown(value))),
             });
@@ -208,10 +212,19 @@ impl Findings {
             _ => Entry::Text("failed".into()),
         });
         for name in self.quantities() {
-            table.column(name, &lines, |(_, level)| number(level.value(name), 0));
+            let is_taken = OWN_COLUMNS.contains(&name) || table.headings().contains(&name);
+            let heading = if is_taken { format!("{name}.value") } else { name.into() };
+            table.column(heading, &lines, |(_, level)| number(level.value(name), 0));
             let error = |level: &Level| level.errors.get(name).copied();
             table.column(format!("{name}.reference"), &lines, |(_, level)| {
                 number(error(level).map(|each| each.reference), 0)
+            });
+            table.column(format!("{name}.against"), &lines, |(_, level)| {
+                match error(level).map(|each| each.against) {
+                    Some(Against::Expected) => Entry::Text("expected".into()),
+                    Some(Against::Extrapolated) => Entry::Text("extrapolated".into()),
+                    None => Entry::Empty,
+                }
             });
             table.column(format!("{name}.error"), &lines, |(_, level)| {
                 number(error(level).map(|each| each.absolute), 0)

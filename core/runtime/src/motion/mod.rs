@@ -98,17 +98,33 @@ impl MeshMotion {
         if !self.keeps_nodes(mesh, &new) {
             [self.origins, coming] = carried(mesh, [&self.origins, &coming], &new.nodes);
         }
-        self.offsets =
-            new.nodes.iter().zip(&self.origins).map(|(&node, &origin)| subtract(node, origin)).collect();
-        self.displacement.clone_from(&self.offsets);
+        self.measure_offsets(&new);
         self.place(&mut new);
         *mesh = new;
         self.check(mesh)?;
+        self.rebuild(mesh, &coming).map(|()| true)
+    }
+
+    /// Takes a mesh that replaced the first one in an earlier run.
+    pub fn adopt(&mut self, mesh: &Mesh, origins: Vec<Point>) -> Result<()> {
+        self.origins = origins;
+        self.measure_offsets(mesh);
+        self.rebuild(mesh, &self.displacement.clone())
+    }
+
+    fn measure_offsets(&mut self, new: &Mesh) {
+        self.offsets =
+            new.nodes.iter().zip(&self.origins).map(|(&node, &origin)| subtract(node, origin)).collect();
+        self.displacement.clone_from(&self.offsets);
+    }
+
+    /// Finds the boundary of a new mesh, with the displacement that is `coming`, and tells the mover.
+    fn rebuild(&mut self, mesh: &Mesh, coming: &[Point]) -> Result<()> {
         self.drive.receiving.iter_mut().try_for_each(|region| region.follow(mesh))?;
         let (boundary, setup) = Boundary::new(mesh, &self.origins, &self.drive, &self.host)?;
         self.boundary = boundary;
-        self.boundary.hold(&coming);
-        self.mover.replace_mesh(setup).map(|()| true)
+        self.boundary.hold(coming);
+        self.mover.replace_mesh(setup)
     }
 
     /// Whether a new mesh has the old one's cells, and its driven nodes in the same places.
@@ -144,6 +160,8 @@ fn carried<const N: usize>(mesh: &Mesh, nodal: [&[Point]; N], points: &[Point]) 
 impl Instance for MeshMotion {
     fn state(&mut self, state: &mut State) -> Result<()> {
         state.slice("displacement", On::Nodes, self.displacement.as_flattened_mut())?;
+        // These cannot be found again, to the bit, from the mesh that they were added to.
+        state.kept(|state| state.slice("offsets", On::Nodes, self.offsets.as_flattened_mut()))?;
         state.nested("received", &mut self.boundary)?;
         state.nested("mover", &mut *self.mover)
     }

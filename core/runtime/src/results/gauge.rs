@@ -68,6 +68,19 @@ impl Gauge {
         Ok(())
     }
 
+    /// The sites that depend on where the mesh has been, and not only on where it is.
+    pub fn kept_sites(&self, field: &Field) -> Option<Vec<Site>> {
+        let is_kept = matches!(self.reduction, Reduction::Probe(_) | Reduction::Min | Reduction::Max);
+        (is_kept && field.revision > 0).then(|| self.rule.sites.clone())
+    }
+
+    /// Goes on with those, on a field that has been restored.
+    pub fn recall(&mut self, sites: Vec<Site>, field: &Field) -> Result<()> {
+        self.region.follow(&field.mesh)?;
+        (self.rule.sites, self.revision, self.generation) = (sites, Some(0), field.generation);
+        Ok(())
+    }
+
     /// The result now, or `None` for a probe that the moving mesh has left behind.
     pub fn read(&mut self, field: &mut Field) -> Result<Option<f64>> {
         if self.generation != field.generation {

@@ -11,10 +11,12 @@ use crate::simulation::Simulation;
 use gauge::Gauge;
 use indexmap::IndexMap;
 use profile::Profile;
+use serde::{Deserialize, Serialize};
 use tenon_case::{Case, Measurement, Trend, short};
 use tenon_report::{Curve, History};
 use tenon_sdk::Error;
 use tenon_sdk::formula::Program;
+use tenon_sdk::prelude::Site;
 
 enum Source {
     Gauge(Box<Gauge>),
@@ -30,6 +32,15 @@ struct Entry {
     needs: Vec<usize>,
     /// Whether it is worked out only at the end.
     late: bool,
+}
+
+/// What has been recorded, for a checkpoint.
+#[derive(Serialize, Deserialize, Default)]
+#[serde(default)]
+pub struct Progress {
+    pub history: History,
+    latest: IndexMap<String, Option<f64>>,
+    sites: IndexMap<String, Vec<Site>>,
 }
 
 pub struct Results {
@@ -118,6 +129,43 @@ impl Results {
         self.history.times.push(time);
         self.history.columns.values_mut().zip(&row[1..]).for_each(|(column, &value)| column.push(value));
         Ok(row)
+    }
+
+    pub fn progress(&self, simulation: &Simulation) -> Progress {
+        let sites = |entry: &Entry| match &entry.source {
+            Source::Gauge(gauge) => {
+                Some((entry.name.clone(), gauge.kept_sites(&simulation.network.fields[gauge.field])?))
+            }
+            _ => None,
+        };
+        Progress {
+            history: self.history.clone(),
+            latest: self.entries.iter().map(|entry| entry.name.clone()).zip(self.latest.clone()).collect(),
+            sites: self.entries.iter().filter_map(sites).collect(),
+        }
+    }
+
+    /// Goes on from the progress of the same recorded results, which may have come in another order.
+    pub fn recall(&mut self, mut progress: Progress, simulation: &Simulation) -> Result<(), Error> {
+        for (name, column) in &mut self.history.columns {
+            let saved = progress
+                .history
+                .columns
+                .swap_remove(name)
+                .filter(|saved| saved.len() == progress.history.times.len());
+            *column =
+                saved.ok_or_else(|| Error::failure(format!("`{name}` was not recorded at every step")))?;
+        }
+        (self.history.times, self.history.monitors) = (progress.history.times, progress.history.monitors);
+        for (entry, latest) in self.entries.iter_mut().zip(&mut self.latest) {
+            *latest = progress.latest.get(&entry.name).copied().flatten();
+            if let (Source::Gauge(gauge), Some(sites)) =
+                (&mut entry.source, progress.sites.swap_remove(&entry.name))
+            {
+                gauge.recall(sites, &simulation.network.fields[gauge.field])?;
+            }
+        }
+        Ok(())
     }
 
     /// The profiles as they are now.

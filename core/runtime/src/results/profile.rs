@@ -32,9 +32,9 @@ impl Profile {
     pub fn check(&self, mesh: &Mesh) -> Result<()> {
         match self.stations(mesh).iter().any(|(_, site)| site.is_some()) {
             true => Ok(()),
-            false => {
-                Err(outside(mesh, &self.region, "the line").in_key("from").under(&["results", &self.name]))
-            }
+            false => Err(outside(mesh, &self.region, "each of the `points` on the line")
+                .in_key("from")
+                .under(&["results", &self.name])),
         }
     }
 
@@ -98,8 +98,11 @@ impl Profile {
         let rows = stations.iter().map(row).collect();
         let heading =
             |&column: &usize| Heading { name: ["x", "y", "z", "distance"][column].into(), unit: "m".into() };
-        let own =
-            Heading { name: self.name.clone(), unit: units.get(&self.name).cloned().unwrap_or_default() };
+        let is_coordinate = ["x", "y", "z", "distance"].contains(&&*self.name);
+        let own = Heading {
+            name: format!("{}{}", self.name, if is_coordinate { "_value" } else { "" }),
+            unit: units.get(&self.name).cloned().unwrap_or_default(),
+        };
         let place = self.region.part.as_ref().map_or("a line".into(), String::clone);
         Ok(Curve {
             on: on.into(),

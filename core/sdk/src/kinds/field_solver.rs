@@ -22,17 +22,20 @@ pub struct FieldSetup {
     pub transient: bool,
     /// Whether the field has a mover.
     pub moving: bool,
+    /// For a mesh that replaces another, whether a checkpoint is about to be restored on it. Nothing need be
+    /// carried over then, and the two meshes need not fill the same space.
+    pub resuming: bool,
 }
 
 impl FieldSetup {
     /// A setup with these parts.
     pub fn new(mesh: Mesh, transient: bool, moving: bool) -> Self {
-        Self { mesh, origins: Vec::new(), transient, moving }
+        Self { mesh, origins: Vec::new(), transient, moving, resuming: false }
     }
 
     /// The setup of a mesh that replaces another.
     pub fn replacing(mesh: Mesh, origins: Vec<Point>) -> Self {
-        Self { mesh, origins, transient: true, moving: true }
+        Self { mesh, origins, transient: true, moving: true, resuming: false }
     }
 }
 

@@ -140,6 +140,9 @@ impl<E: ScalarEquation> ScalarSolver<E> {
 impl<E: ScalarEquation> Instance for ScalarSolver<E> {
     fn state(&mut self, state: &mut State) -> Result<()> {
         state.slice("values", On::Whole, &mut self.values)?;
+        if state.handing_over() {
+            return Ok(());
+        }
         state.slice("rates", On::Whole, &mut self.rates)?;
         state.number("last_step", &mut self.last_step)?;
         state.slice("outflow", On::Faces, self.outflow.as_flattened_mut())?;

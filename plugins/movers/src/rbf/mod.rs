@@ -62,6 +62,10 @@ impl Component for Rbf {
     type Kind = dyn Mover;
     const NAME: &str = "Rbf";
 
+    fn declare() -> Declaration {
+        <dyn Mover>::declaration().memory(Circumstance::Always, [0.0, 600.0, 1000.0])
+    }
+
     fn build(mut self, setup: MoverSetup, host: &Host) -> Result<Box<dyn Mover>> {
         if self.basis == Basis::ThinPlate && (!self.polynomial || self.radius.is_some()) {
             let (key, message) = match self.polynomial {

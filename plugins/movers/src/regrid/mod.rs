@@ -114,7 +114,7 @@ impl Instance for Regridding {
         state.number("regrids", &mut self.regrids)?;
         state.slice("fresh", On::Cells, self.fresh.as_flattened_mut())?;
         if let Maker::Planar(planar) = &mut self.maker {
-            state.slice("homes", On::Nodes, planar.homes.as_flattened_mut())?;
+            planar.state(state)?;
         }
         state.nested("between", &mut *self.between)
     }
@@ -155,6 +155,11 @@ impl Mover for Regridding {
 
     fn replace_mesh(&mut self, setup: MoverSetup) -> Result<()> {
         self.between = self.host.create(&self.choice, &setup)?;
+        // These fit already, unless the mesh comes from a checkpoint, whose state is restored next.
+        self.fresh.resize(setup.mesh.cell_count(), [0.0; 2]);
+        if let Maker::Planar(planar) = &mut self.maker {
+            planar.fit(&setup.mesh);
+        }
         (self.setup, self.regrids) = (setup, self.regrids + 1.0);
         Ok(())
     }

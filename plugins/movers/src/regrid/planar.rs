@@ -29,7 +29,22 @@ fn measure(mesh: &Mesh, cell: usize) -> (bool, f64) {
     (thin, if thin { length } else { (spanned / 0.75_f64.sqrt()).sqrt() })
 }
 
+impl Instance for Planar {
+    fn state(&mut self, state: &mut State) -> Result<()> {
+        let mut special: Vec<f64> = self.special.iter().map(|&special| special.into()).collect();
+        state.slice("special", On::Cells, &mut special)?;
+        self.special = special.into_iter().map(|special| special != 0.0).collect();
+        state.slice("homes", On::Nodes, self.homes.as_flattened_mut())
+    }
+}
+
 impl Planar {
+    /// Makes room for the state of this mesh.
+    pub fn fit(&mut self, mesh: &Mesh) {
+        self.homes.resize(mesh.nodes.len(), [0.0; 3]);
+        self.special.resize(mesh.cell_count(), false);
+    }
+
     pub fn new(mesh: &Mesh) -> Self {
         let (mut sums, mut special) = (vec![[0.0; 2]; mesh.nodes.len()], Vec::new());
         for cell in 0..mesh.cell_count() {

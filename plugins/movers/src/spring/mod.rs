@@ -76,6 +76,10 @@ impl Component for Spring {
     type Kind = dyn Mover;
     const NAME: &str = "Spring";
 
+    fn declare() -> Declaration {
+        <dyn Mover>::declaration().memory(Circumstance::Always, [0.0, 400.0, 450.0])
+    }
+
     fn build(mut self, setup: MoverSetup, host: &Host) -> Result<Box<dyn Mover>> {
         self.length.get_or_insert_with(|| Bounds::around(&setup.mesh.nodes).diagonal());
         let in_one_piece = (!self.increments).then(|| Network::boxed(&self, &setup, host)).transpose()?;

@@ -134,6 +134,10 @@ impl Solver {
 
 impl Instance for Solver {
     fn state(&mut self, state: &mut State) -> Result<()> {
+        if state.handing_over() {
+            // A solve makes its own first guess.
+            return Ok(());
+        }
         state.array("unknowns", On::Whole, &mut self.unknowns)?;
         state.array("reactions", On::Whole, &mut self.reactions)?;
         state.count("iterations", &mut self.iterations)

@@ -35,6 +35,7 @@ impl Component for Obstacle {
             .value("contact_force", "N", "of the obstacles on the membrane, along +z")
             .value("contact_area", "m²", "of the cells that lie on an obstacle")
             .value("energy", "J", "the minimum of ∫ T |∇u|²/2 − p u")
+            .memory(Circumstance::Always, [0.0, 300.0, 0.0])
             .value("unknowns", "", "the size of the equations")
             .value("iterations", "", "passes or sweeps on this mesh, without those on coarser ones")
             .able(&[Ability::Steady, Ability::Restore])
@@ -56,6 +57,10 @@ impl Component for Obstacle {
 
 impl Instance for Solver {
     fn state(&mut self, state: &mut State) -> Result<()> {
+        if state.handing_over() {
+            // A solve makes its own first guess.
+            return Ok(());
+        }
         state.slice("height", On::Nodes, &mut self.height)?;
         state.slice("contact_pressure", On::Nodes, &mut self.contact_pressure)?;
         state.slice("contact", On::Cells, &mut self.contact)?;

@@ -56,6 +56,7 @@ impl Component for Torsion {
             .value("area", "m²", "of the whole section")
             .value("plastic_area", "m²", "of its plastic zone")
             .value("energy", "J/m", "the minimum of ∫ |∇φ|²/2G − θ T, which is minus the work of twisting")
+            .memory(Circumstance::Always, [0.0, 300.0, 0.0])
             .value("unknowns", "", "the size of the equations")
             .value("iterations", "", "passes, sweeps or steps on this mesh, without those on coarser ones")
             .curve("torque_twist", &columns, "the response to a growing twist")
@@ -196,6 +197,10 @@ impl Solver {
 
 impl Instance for Solver {
     fn state(&mut self, state: &mut State) -> Result<()> {
+        if state.handing_over() {
+            // A solve makes its own first guess.
+            return Ok(());
+        }
         let Solution { twist, height, plastic, iterations } = &mut self.solution;
         state.array("elastic", On::Whole, &mut self.elastic)?;
         state.number("twist", twist)?;

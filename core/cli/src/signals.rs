@@ -1,0 +1,42 @@
+//! Ctrl-C and a batch queue's SIGTERM, which ask a run to save itself and stop.
+
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::SeqCst};
+
+/// Whether a run is in its time loop. At any other moment there is nothing to save, and a signal ends the program.
+static HEEDED: AtomicBool = AtomicBool::new(false);
+static RECEIVED: AtomicI32 = AtomicI32::new(0);
+
+/// The number of the signal that has come, if any. From the first call on, one no longer ends the program.
+pub fn received() -> Option<i32> {
+    HEEDED.store(true, SeqCst);
+    Some(RECEIVED.load(SeqCst)).filter(|&signal| signal != 0)
+}
+
+/// `announce` is called when the first signal has been noted.
+#[cfg(unix)]
+pub fn listen(announce: impl Fn() + Send + 'static) {
+    use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+    use std::time::{Duration, Instant};
+    // Where this fails, signals end the program as they always would, and the last checkpoint stays.
+    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ]) else { return };
+    let watch = move || {
+        let mut first: Option<Instant> = None;
+        // With SIGXFSZ caught, a limit on the size of files is an error like a full disk.
+        for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
+            // `timeout` sends its signal twice at once. Only a person who presses Ctrl-C again will not wait.
+            if !HEEDED.load(SeqCst)
+                || signal == SIGINT && first.is_some_and(|first| first.elapsed() > Duration::from_millis(500))
+            {
+                drop(signal_hook::low_level::emulate_default_handler(signal));
+            } else if first.is_none() {
+                first = Some(Instant::now());
+                RECEIVED.store(signal, SeqCst);
+                announce();
+            }
+        }
+    };
+    drop(std::thread::Builder::new().name("signals".into()).spawn(watch));
+}
+
+#[cfg(not(unix))]
+pub fn listen(_announce: impl Fn() + Send + 'static) {}
