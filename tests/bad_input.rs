@@ -91,7 +91,7 @@ fn values_out_of_range() {
     refused(&case, "cells: (7, 5)", "cells: (7, §0)", &["at least 1"]);
     refused(&case, "cells: (7, 5)", "cells: (7, §2.5)", &["whole number"]);
     refused(&case, "cells: (7, 5)", "cells: §(7, 5, 3)", &["give 2"]);
-    refused(&edited(&case, "(7, 5)", "(1e6, 1e6)"), "Rectangle", "§Rectangle", &["1.000e12 cells"]);
+    refused(&edited(&case, "(7, 5)", "(1e6, 1e6)"), "Rectangle", "§Rectangle", &["2.000e12 cells"]);
     refused(&case, r#"breaks: [0, "a"]"#, "breaks: [0, §0]", &["do not increase"]);
     refused(&case, r#"("U", 0, 0)"#, r#"§("U", 0)"#, &["give 3 components"]);
     refused(&case, r#"at: ("0.75 * a", "0.5 * a")"#, "at: §(2, 0.5)", &["outside", "to (1, 1, 0)"]);
@@ -210,7 +210,7 @@ fn files_that_cannot_be_read_or_written() {
     let folder = Folder::with_case(&shipped("flow/moving-piston"));
     folder.write("binary.ron", [b'\n', 0xff, 0xfe]);
     folder.tenon(&["run", "absent.ron"]).ends(2, &["cannot read absent.ron"]);
-    folder.tenon(&["check", "binary.ron"]).ends(2, &["line 2 is not UTF-8"]);
+    folder.tenon(&["check", "binary.ron"]).ends(2, &["expected `Case`", "binary.ron:2:1"]);
     folder.tenon(&["run", "case.ron", "--out", "case.ron/below"]).ends(2, &["cannot write", "--out"]);
     folder.tenon(&["plugins", "--plugins", "nowhere"]).ends(2, &["no folder nowhere"]);
 }

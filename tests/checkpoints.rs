@@ -105,6 +105,7 @@ fn variations() -> Vec<(String, Vec<String>)> {
             shipped("motion/mesh-bulge"),
             vec!["fields.box.mover=Regrid", "height=0.8", "fields.box.mesh.cell_size=0.1"],
         ),
+        (shipped("convection/cavity"), vec!["n=4", "Ra=1e4"]),
         (cavity, vec!["n=5", "end=0.01", "step=0.001", "fields.fluid.mover=Regrid(every: 2)", heaving]),
     ];
     all.extend(trials());
@@ -231,6 +232,12 @@ fn a_changed_mesh_file_or_parameter_of_a_result_is_refused() {
     folder.run(&["k=2"], &["--resume"]).ends(2, &["`parameters.k` was 1, and is now 2"]);
     folder.write("m.inp", deck(2));
     folder.run(&[], &["--resume"]).ends(2, &["m.inp has changed"]);
+    // Nor may two files trade their contents.
+    let both = [r#"fields.g=(mesh: File(path: "n.inp"))"#];
+    folder.write("n.inp", deck(1));
+    folder.run(&both, &[]).ends(0, &[]);
+    [("m.inp", 1), ("n.inp", 2)].into_iter().for_each(|(name, width)| folder.write(name, deck(width)));
+    folder.run(&both, &["--resume"]).ends(2, &["m.inp has changed", "n.inp has changed"]);
 }
 
 #[test]

@@ -176,7 +176,7 @@ fn hosts() -> BTreeMap<(String, String), (String, Vec<&'static str>, String)> {
         .map(|name| format!("coupling.scheme.accelerator={name}"));
     let mappers = ["Nearest", "Projection", "Rbf"].map(|name| format!("coupling.exchanges.0.mapper={name}"));
     let plate = |settings: &[&'static str]| (crate::plate::SQUARE.to_owned(), [&["n=4"], settings].concat());
-    let solvers = ["Cholesky", "Ldlt", "Lu"]
+    let solvers = ["Cholesky", "Ldlt", "Lu", "ConjugateGradient"]
         .map(|name| plate(&[format!("fields.plate.solver.linear_solver={name}").leak()]));
     let quads = ["Dkq", "Mitc4"].map(|name| {
         plate(&["fields.plate.mesh.shape=Quad", format!("fields.plate.solver.element={name}").leak()])

@@ -71,6 +71,8 @@ fn what_a_word_processor_or_a_locale_does_is_named() {
         ("(1.5, 2)", "(1,5, 2)", "decimal comma"),
         ("end: 1.5", "end: 1,5", "decimal comma"),
         ("\"-0.5 * a\"", "\"if(a, 0,5, 1)\"", "decimals take a point"),
+        ("-0.5 * a", "max(a, 0,5)", "decimal comma"),
+        ("(2, 2)", "(2,5, 2.0)", "decimal comma"),
         ("-1", "−1", "typographic dash"),
         ("-1", "–1", "typographic dash"),
         ("\"-0.5", "\"−0.5", "typographic dash"),
@@ -83,12 +85,21 @@ fn what_a_word_processor_or_a_locale_does_is_named() {
     ] {
         solve(&edited(line, old, new), &[]).ends(2, &[phrase]);
     }
+    solve(line, &["a=0,5"]).ends(2, &["decimal comma"]);
+    for sound in ["a=max(1,2,3, 4)", "a=max(0.1,2, 3)", "a=max(pow(2,3), 1)", "fields.f.mesh.cells=(2,2, )"] {
+        solve(line, &[sound]).ends(0, &[]);
+    }
+    let folder = Folder::with_case(line);
+    folder.write("study.ron", r#"Study(case: "case.ron", vary: { "a": [1,5, 2,7] })"#);
+    folder.tenon(&["check", "study.ron"]).ends(2, &["decimal comma"]);
     let su2 = "NDIME= 2\nNELEM= 1\n5 0 1 2\nNPOIN= 3\n0 0\n1.5 0\n-1 1\nNMARK= 0\n";
     for (name, text, phrase) in [
         ("a.su2", edited(su2, "1.5", "1,5"), "decimal comma"),
         ("a.su2", edited(su2, "-1", "−1"), "typographic dash"),
+        ("a.xyz", "2 2\n0,0 1,5 0,0 1,5\n0,0 0,0 1,0 1,0\n".into(), "decimal comma"),
         ("a.inp", edited(DECK, "-1", "−1"), "typographic dash"),
-        ("a.inp", edited(DECK, "3.5, 0", "3,5, 0,25"), "decimal comma"),
+        ("a.inp", edited(DECK, "3.5, 0", "3,5, 0"), "decimal comma"),
+        ("a.inp", edited(DECK, "3.5, 0", "3,5,0,25"), "decimal comma"),
     ] {
         let folder = Folder::new();
         folder.write(name, text);
@@ -136,6 +147,8 @@ fn a_case_that_cannot_fit_is_refused_before_any_mesh_is_made() {
         .ends(2, &["the case needs about 410 GB of memory, and there are 1 GB", "case.ron:8:"]);
     limited("flutter/flutter-euler", "n=300").ends(2, &["`air` has", "TENON_MEMORY_MB"]);
     limited("torsion/torsion-square", "fields.bar.mesh.cell_size=3e-4").ends(2, &["of memory"]);
+    limited("coupling/elastic-tube", "n=3e6").ends(2, &["of memory"]);
+    limited("coupling/elastic-tube", "time.end=5e5").ends(2, &["with the history of its windows"]);
     limited("plate/plate-clamped", "n=1e6").ends(2, &["the most is 5e7"]);
 }
 

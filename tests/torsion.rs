@@ -326,11 +326,14 @@ fn units_rotation_position_and_sense_change_nothing() {
 fn coarser_meshes_keep_the_passes_few_and_multigrid_changes_nothing() {
     // From a cold start the square takes 29 passes on 128 x 128.
     let (tube, factored) =
-        (polygon(&ell(), &[rectangle([0.1; 2], [0.3; 2])]), "fields.bar.solver.multigrid=false");
+        (polygon(&ell(), &[rectangle([0.1; 2], [0.3; 2])]), "fields.bar.solver.linear_solver=Cholesky");
     for mesh in ["n=128", QUADS, &tube] {
         let said = solve(BAR, &["n=128", "f=6", mesh]);
         assert!(said.result("passes") <= 10.0, "{mesh}: {}", said.result("passes"));
         assert_near(said.result("T"), solve(BAR, &["n=128", "f=6", mesh, factored]).result("T"), 1e-10);
+        let iterated =
+            solve(BAR, &["n=128", "f=6", mesh, "fields.bar.solver.linear_solver=ConjugateGradient"]);
+        assert_near(said.result("T"), iterated.result("T"), 1e-9);
     }
 }
 

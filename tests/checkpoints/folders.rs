@@ -79,3 +79,18 @@ fn two_runs_cannot_share_a_folder() {
     }
     assert!(folder.path("out/case/summary.json").exists());
 }
+
+#[test]
+fn a_checkpoint_alone_can_be_resumed_and_a_frame_that_was_cut_short_is_left_out() {
+    let (folder, longer) = (Folder::with_case(BOX), "time=(end: 2, step: 0.1)");
+    folder.run(&[STEPS], &[]).ends(0, &[]);
+    folder.write("moved/checkpoint.bin", fs::read(folder.path("out/case/checkpoint.bin")).unwrap());
+    folder.run(&[longer], &["--resume", "--out", "moved"]).ends(0, &["from step 10"]);
+    folder.write("out/case/box_0003.vtu", "");
+    // Without a new checkpoint, the next resume would undo this one.
+    folder.run(&[longer, "output.checkpoint_every=0"], &["--resume"]).ends(0, &[]);
+    folder.run(&[longer], &["--resume"]).ends(0, &["from step 20"]);
+    assert_eq!(folder.read("moved/history.csv"), folder.read("out/case/history.csv"));
+    let list = folder.read("out/case/box.pvd");
+    assert!(list.contains("box_0002.vtu") && !list.contains("box_0003.vtu"));
+}

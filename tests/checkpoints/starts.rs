@@ -77,3 +77,34 @@ fn what_does_not_agree_is_refused() {
     folder.write("case.ron", crate::plate::SQUARE.replace("\"plate\"", "\"slab\""));
     folder.run(&["n=4"], &FROM).ends(2, &["share no field"]);
 }
+
+#[test]
+fn a_flow_is_not_put_on_its_mesh_in_another_position() {
+    let (folder, _) = first(&shipped("flow/moving-piston"), &[]);
+    folder.run(&[], &FROM).ends(2, &["cannot start from first", "away from where it starts"]);
+}
+
+#[test]
+fn another_gas_starts_at_the_same_pressure() {
+    for method in ["fields.gas.solver.method=AleEuler", "fields.gas.solver.method=BeamWarming"] {
+        let case = [
+            method,
+            "time=(end: 0.01, step: 0.002)",
+            r#"results={"p": Mean(of: "pressure", on: "gas")}"#,
+            "expect={}",
+        ];
+        let (folder, ended) = first(&shipped("flow/shock-tube"), &case);
+        folder.run(&[&case[..], &["fields.gas.solver.gamma=1.2"]].concat(), &FROM).ends(0, &[]);
+        assert_near(folder.history("p")[0], ended.result("p"), 1e-3);
+    }
+}
+
+#[test]
+fn a_start_from_another_run_outlives_an_early_kill() {
+    let (folder, _) = first(&small_flutter(), &["duration=1"]);
+    folder.run(&["duration=1"], &FROM).ends(0, &[]);
+    let whole = contents(&folder, "out/case");
+    fs::remove_file(folder.path("out/case/checkpoint.bin")).unwrap();
+    folder.run(&["duration=1"], &["--resume"]).ends(0, &["from step 0"]);
+    assert_eq!(differences(&whole, &contents(&folder, "out/case")), BTreeSet::new());
+}

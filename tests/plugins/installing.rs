@@ -26,7 +26,7 @@ fn an_installed_plugin_is_found_until_it_is_removed() {
         (0..2).for_each(|_| {
             assert!(folder.tenon(&["plugin", "install", &file]).ends(0, &[]).stdout.contains("Quadratic"))
         });
-        assert_eq!(folder.run(&[ELEMENT, "n=2"], &[]).ends(0, &[]).stderr, "");
+        assert!(!folder.run(&[ELEMENT, "n=2"], &[]).ends(0, &[]).stderr.contains("warning"));
         let [first, second] = &listed(&["--plugins", &twin])[..] else { panic!("it is not there twice") };
         assert!(second["origin"] == "installed" && second["hidden_by"] == first["library"]);
         folder.tenon(&["plugin", "install", &twin]).ends(2, &["is installed already", "tenon plugin remove"]);

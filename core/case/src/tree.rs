@@ -6,7 +6,7 @@
 use ron::value::RawValue;
 use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use std::fmt;
-use tenon_sdk::formula::has_decimal_comma;
+use tenon_sdk::formula::{has_decimal_comma, is_ambiguous_list};
 
 /// Some bytes of the case file, or of one of the `--set` arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Default)]
@@ -144,6 +144,15 @@ impl Reader<'_> {
             Shape::Items(items) => {
                 let items: Vec<Node> =
                     items.into_iter().map(|item| self.node(item)).collect::<Result<_, _>>()?;
+                // Only where there is no text and no comment, which may hold anything.
+                if !rest.contains(['"', '/']) && is_ambiguous_list(rest) {
+                    let help = "decimals take a point, and lists a space after every comma or after none";
+                    return Err(Malformed {
+                        span,
+                        message: "this may have a decimal comma".into(),
+                        help: help.into(),
+                    });
+                }
                 match items.is_empty() {
                     _ if in_brackets(']') => Value::List(items),
                     true => Value::Unit,
@@ -233,6 +242,9 @@ impl Reader<'_> {
             (ExpectedStringEnd, _) => ("a quote is never closed".into(), "add the closing `\"`"),
             (ExceededRecursionLimit, _) => {
                 ("the brackets are nested too deeply".into(), "no case needs so many")
+            }
+            (TrailingCharacters, Some(',')) if rest[1..].starts_with(|c: char| c.is_ascii_digit()) => {
+                ("this looks like a decimal comma".into(), "decimals take a point, as in `0.5`")
             }
             (TrailingCharacters, _) => {
                 (format!("found {met} after the end"), "check that the brackets pair up")

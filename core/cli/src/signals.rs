@@ -12,9 +12,9 @@ pub fn received() -> Option<i32> {
     Some(RECEIVED.load(SeqCst)).filter(|&signal| signal != 0)
 }
 
-/// `announce` is called when the first signal has been noted.
+/// `announce` tells the user what comes of a signal.
 #[cfg(unix)]
-pub fn listen(announce: impl Fn() + Send + 'static) {
+pub fn listen(announce: impl Fn(&str) + Send + 'static) {
     use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
     use std::time::{Duration, Instant};
     // Where this fails, signals end the program as they always would, and the last checkpoint stays.
@@ -27,11 +27,12 @@ pub fn listen(announce: impl Fn() + Send + 'static) {
             if !HEEDED.load(SeqCst)
                 || signal == SIGINT && first.is_some_and(|first| first.elapsed() > Duration::from_millis(500))
             {
+                announce("Stopped at once. Only between the windows of a transient run can it save itself.");
                 drop(signal_hook::low_level::emulate_default_handler(signal));
             } else if first.is_none() {
                 first = Some(Instant::now());
                 RECEIVED.store(signal, SeqCst);
-                announce();
+                announce("Stopping after this window. Ctrl-C again stops at once.");
             }
         }
     };
@@ -39,4 +40,4 @@ pub fn listen(announce: impl Fn() + Send + 'static) {
 }
 
 #[cfg(not(unix))]
-pub fn listen(_announce: impl Fn() + Send + 'static) {}
+pub fn listen(_announce: impl Fn(&str) + Send + 'static) {}

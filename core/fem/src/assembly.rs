@@ -19,29 +19,48 @@ impl Assembly {
     pub fn new(numbering: &Numbering, constraints: &Constraints) -> Self {
         let terms = |cell| numbering.of_cell(cell).iter().map(|&unknown| constraints.term(unknown));
         let size = constraints.free();
-        let mut touching = vec![Vec::new(); size];
+        let (mut starts, mut factors, mut ends) = (vec![(0, 0)], Vec::new(), vec![0; size + 1]);
         for cell in 0..numbering.cell_count() {
-            terms(cell).flatten().for_each(|(column, _)| touching[column].push(cell));
+            factors.extend(terms(cell).map(|term| term.map_or(0.0, |(_, factor)| factor)));
+            starts.push((factors.len(), starts[cell].1 + terms(cell).len().pow(2)));
+            terms(cell).flatten().for_each(|(column, _)| ends[column + 1] += 1);
         }
-        let (mut column_starts, mut rows, mut last_seen) = (vec![0], Vec::new(), vec![usize::MAX; size]);
-        for (column, cells) in touching.iter().enumerate() {
-            let neighbours = cells.iter().flat_map(|&cell| terms(cell).flatten()).map(|(row, _)| row);
-            rows.extend(neighbours.filter(|&row| std::mem::replace(&mut last_seen[row], column) != column));
-            rows[column_starts[column]..].sort_unstable();
+        (0..size).for_each(|column| ends[column + 1] += ends[column]);
+        // For each column, the cells that touch it and its place among their unknowns.
+        let mut touching = vec![[0_u32; 2]; ends[size]];
+        for cell in 0..numbering.cell_count() {
+            for (place, (column, _)) in
+                terms(cell).enumerate().filter_map(|(place, term)| Some((place, term?)))
+            {
+                touching[ends[column]] = [cell as u32, place as u32];
+                ends[column] += 1;
+            }
+        }
+
+        let (mut column_starts, mut rows) = (vec![0], Vec::new());
+        let (mut slots, mut slot_of_row) = (vec![HELD; starts[starts.len() - 1].1], vec![HELD; size]);
+        for column in 0..size {
+            let (cells, first) =
+                (&touching[column.checked_sub(1).map_or(0, |last| ends[last])..ends[column]], rows.len());
+            for (row, _) in cells.iter().flat_map(|&[cell, _]| terms(cell as usize).flatten()) {
+                if !(first..rows.len()).contains(&(slot_of_row[row] as usize)) {
+                    slot_of_row[row] = rows.len() as u32;
+                    rows.push(row);
+                }
+            }
+            rows[first..].sort_unstable();
+            (first..rows.len()).for_each(|slot| slot_of_row[rows[slot]] = slot as u32);
+            for &[cell, place] in cells {
+                let terms = terms(cell as usize);
+                let own = &mut slots[starts[cell as usize].1 + place as usize * terms.len()..];
+                own.iter_mut()
+                    .zip(terms)
+                    .for_each(|(slot, term)| *slot = term.map_or(HELD, |(row, _)| slot_of_row[row]));
+            }
             column_starts.push(rows.len());
         }
         let values = vec![0.0; rows.len()];
         let matrix = CsMat::new_csc((size, size), column_starts, rows, values);
-
-        let (mut starts, mut factors, mut slots) = (vec![(0, 0)], Vec::new(), Vec::new());
-        for cell in 0..numbering.cell_count() {
-            factors.extend(terms(cell).map(|term| term.map_or(0.0, |(_, factor)| factor)));
-            for column in terms(cell) {
-                let slot = |row: Option<(usize, f64)>| Some(matrix.nnz_index(row?.0, column?.0)?.0 as u32);
-                slots.extend(terms(cell).map(|row| slot(row).unwrap_or(HELD)));
-            }
-            starts.push((factors.len(), slots.len()));
-        }
         Self { matrix, starts, factors, slots }
     }
 

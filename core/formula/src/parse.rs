@@ -71,6 +71,33 @@ pub fn has_decimal_comma(text: &str) -> bool {
     text.as_bytes().windows(3).any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']))
 }
 
+/// Whether the values in a text's outer brackets read as well with decimal commas, as in `(1,5, 2)`: some
+/// commas have a space after them, and those that do not stand singly between whole numbers.
+pub fn is_ambiguous_list(text: &str) -> bool {
+    let (mut depth, mut tight, mut spaced, mut follows_tight) = (0, false, false, false);
+    for (at, sign) in text.char_indices() {
+        depth += i32::from("([".contains(sign)) - i32::from(")]".contains(sign));
+        if sign != ',' || depth != 1 {
+            continue;
+        }
+        let (before, after) = (&text[..at], &text[at + 1..]);
+        if after.starts_with(char::is_whitespace) {
+            (spaced, follows_tight) = (spaced || !after.trim_start().starts_with([')', ']']), false);
+        } else if after.starts_with([')', ']']) {
+            continue;
+        } else if std::mem::replace(&mut follows_tight, true) {
+            return false;
+        } else {
+            let is_digit = |c: char| c.is_ascii_digit();
+            tight |= before.ends_with(is_digit)
+                && after.starts_with(is_digit)
+                && !before.trim_end_matches(is_digit).ends_with(|c| c == '.' || starts_name(c))
+                && !after.trim_start_matches(is_digit).starts_with('.');
+        }
+    }
+    tight && spaced
+}
+
 fn starts_name(c: char) -> bool {
     c.is_alphabetic() || c == '_'
 }
@@ -239,6 +266,10 @@ impl<'a> Parser<'a> {
                 message,
                 format!("write `{name}({usage})`{}", comma.unwrap_or_default()),
             ));
+        }
+        if is_ambiguous_list(&self.text[span.clone()]) {
+            let help = "decimals take a point, and arguments a space after every comma or after none";
+            return Err(FormulaError::new(span, "this may have a decimal comma", help));
         }
         self.terms.push(term);
         Ok(())

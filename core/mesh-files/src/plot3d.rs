@@ -110,7 +110,29 @@ fn no_header() -> Flaw {
     flaw(0, "the file does not begin with the sizes of Plot3D blocks", "give a grid file, and not a solution")
 }
 
+/// Commas may also part values. They are decimal ones if the text has no point, and no word has two inside it.
+fn refuse_decimal_commas(bytes: &[u8]) -> Result<()> {
+    let (mut found, mut at) = (None, 0);
+    for word in bytes.split(u8::is_ascii_whitespace) {
+        let inner = word.strip_suffix(b",").unwrap_or(word).iter().filter(|&&byte| byte == b',').count();
+        if inner > 1 || word.contains(&b'.') {
+            return Ok(());
+        }
+        // The sizes may take the first two lines.
+        if inner == 1
+            && found.is_none()
+            && (bytes[..at].iter().filter(|&&byte| byte == b'\n').nth(1).is_some()
+                || bytes[..at].ends_with(b" "))
+        {
+            found = Some(unexpected(at, "a number", word));
+        }
+        at += word.len() + 1;
+    }
+    found.map_or(Ok(()), Err)
+}
+
 fn text(bytes: &[u8]) -> Result<Draft> {
+    refuse_decimal_commas(bytes)?;
     // Runs of equal values; and the leading whole numbers, each with whether a header could end there.
     let (mut runs, mut leading, mut total) = (Vec::new(), Vec::<(usize, bool)>::new(), 0);
     for (at, word) in words(bytes) {

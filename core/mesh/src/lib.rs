@@ -5,6 +5,7 @@
 mod curvature;
 pub mod generate;
 mod geometry;
+mod graph;
 mod mesh;
 mod part;
 mod places;
@@ -16,6 +17,7 @@ mod topology;
 pub mod vector;
 
 pub use geometry::{Geometry, Quadrature};
+pub use graph::Graph;
 pub use mesh::{Mesh, Place};
 pub use part::Part;
 pub use places::{Boundary, Group};

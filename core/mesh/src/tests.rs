@@ -225,3 +225,20 @@ fn the_check_of_a_block_by_rows_finds_the_first_cell_without_quality() {
     }
     assert!(found > 100 && found < 300, "{found}");
 }
+
+#[test]
+fn a_graph_joins_exactly_the_nodes_that_share_a_cell() {
+    for mesh in shaken() {
+        let (graph, mut rows) = (
+            Graph::of_cells(&mesh),
+            Vec::from_iter((0..mesh.nodes.len() as u32).map(|node| std::collections::BTreeSet::from([node]))),
+        );
+        for nodes in (0..mesh.cell_count()).map(|cell| mesh.cell_nodes(cell)) {
+            nodes.iter().for_each(|&node| rows[node].extend(nodes.iter().map(|&other| other as u32)));
+        }
+        for (node, row) in rows.iter().enumerate() {
+            assert!(graph.columns[graph.row(node)].iter().eq(row));
+            assert_eq!(graph.columns[graph.find(node, node)], node as u32);
+        }
+    }
+}

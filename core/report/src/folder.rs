@@ -159,6 +159,11 @@ impl Folder {
             .map_err(FileError::about(&self.path.join(LEDGER)))
     }
 
+    /// Takes on a file that is known to be one of Tenon's.
+    pub fn adopt(&mut self, name: &str) -> Result<(), FileError> {
+        if self.ours.insert(name.into()) { self.enter('+', name) } else { Ok(()) }
+    }
+
     /// The path for a file, which is ours from now on.
     fn reserve(&mut self, name: &str) -> Result<PathBuf, FileError> {
         let path = self.path.join(name);
@@ -189,10 +194,11 @@ impl Folder {
         names: [&str; 2],
         write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
     ) -> Result<(), FileError> {
-        let (newest, older) = (self.reserve(names[0])?, self.reserve(names[1])?);
+        let newest = self.reserve(names[0])?;
+        let older = newest.exists().then(|| self.reserve(names[1])).transpose()?;
         write_by(&self.path.join(PARTIAL), &newest, write, |file| {
-            file.sync_data()?;
-            if newest.exists() { fs::rename(&newest, older) } else { Ok(()) }
+            file.sync_data().and(self.ledger.sync_data())?;
+            older.map_or(Ok(()), |older| fs::rename(&newest, older))
         })
     }
 

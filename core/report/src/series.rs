@@ -3,6 +3,8 @@
 use crate::film::Film;
 use crate::folder::{FileError, Folder};
 use crate::{Frame, vtk};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
 use tenon_mesh::Mesh;
 
 /// The most frames that a resumed run reads back for its report.
@@ -29,6 +31,14 @@ pub struct Series {
     film: Film,
     /// The file and the picture of each frame that is not part of the series.
     apart: Vec<(String, Film)>,
+}
+
+/// A power cut can leave a frame short.
+fn is_whole(path: &Path) -> io::Result<bool> {
+    const END: &[u8] = b"</VTKFile>\n";
+    let (mut file, mut end) = (std::fs::File::open(path)?, [0; END.len()]);
+    file.seek(SeekFrom::End(-(END.len() as i64)))?;
+    file.read_exact(&mut end).map(|()| end == END)
 }
 
 impl Series {
@@ -64,7 +74,8 @@ impl Series {
                     self.film.add(&self.mesh, false, &frame);
                 }
             }
-            self.files.extend(folder.holds(&file).then_some((time, file)));
+            let is_there = folder.holds(&file) && is_whole(&folder.path().join(&file)).unwrap_or(false);
+            self.files.extend(is_there.then_some((time, file)));
         }
         if self.files.is_empty() { Ok(()) } else { self.write_list(folder) }
     }

@@ -28,7 +28,7 @@ const PATIENCE: Duration = Duration::from_millis(200);
 type Encode = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + Send>;
 
 enum Task {
-    Frame(Frame),
+    Frame(Box<Frame>),
     Checkpoint(Encode),
 }
 
@@ -113,7 +113,7 @@ impl Writer {
 
     /// Queues a frame. False means that writing has failed, and [`finish`](Self::finish) says why.
     pub fn frame(&self, frame: Frame) -> bool {
-        self.tasks.send(Task::Frame(frame)).is_ok()
+        self.tasks.send(Task::Frame(Box::new(frame))).is_ok()
     }
 
     /// Queues a row of the history: the time, then each result. False means as for a frame.
@@ -175,7 +175,7 @@ impl Desk {
             let task = tasks.recv_timeout(PATIENCE);
             self.append(rows)?;
             match task {
-                Ok(Task::Frame(frame)) => self.fields[frame.field].add(&mut self.folder, frame)?,
+                Ok(Task::Frame(frame)) => self.fields[frame.field].add(&mut self.folder, *frame)?,
                 Ok(Task::Checkpoint(encode)) => self.folder.write_keeping(CHECKPOINTS, |out| encode(out))?,
                 Err(error) if error.is_timeout() => {}
                 Err(_) => return Ok(()),

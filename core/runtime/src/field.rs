@@ -142,8 +142,9 @@ impl Field {
     /// What another run could start from, if it has a solver.
     pub fn hand_over(&mut self) -> Result<Option<Legacy>> {
         let (mesh, cells) = (mesh_sum(&self.unmoved()), self.mesh.cell_count());
+        let nodes = if self.motion.is_some() { self.mesh.nodes.clone() } else { Vec::new() };
         self.with_solver(|solver, _| {
-            Ok(Some(Legacy { mesh, cells, solution: Snapshot::handed_over(solver)? }))
+            Ok(Some(Legacy { mesh, cells, nodes, solution: Snapshot::handed_over(solver)? }))
         })
     }
 
@@ -159,6 +160,25 @@ impl Field {
             _ => return self.with_solver(|solver, _| legacy.solution.take_over(solver)),
         };
         Err(Error::input(message).in_key("mesh"))
+    }
+
+    /// Once it has started, refuses a solution that belongs to the mesh in another position.
+    pub fn require_in_place(&self, legacy: &Legacy) -> Result<()> {
+        // A staggered coupling leaves its mesh at a predicted place, which is a little off.
+        const SLACK: f64 = 0.02;
+        let unmoved = self.unmoved();
+        let theirs = if legacy.nodes.len() == self.mesh.nodes.len() { &legacy.nodes } else { &unmoved.nodes };
+        for cell in 0..self.mesh.cell_count() {
+            let geometry = self.mesh.geometry(Entity::cell(cell));
+            let gap = |node: usize| tenon_sdk::mesh::vector::distance(theirs[node], self.mesh.nodes[node]);
+            let widest = self.mesh.cell_nodes(cell).into_iter().map(gap).fold(0.0, f64::max);
+            if widest > SLACK * geometry.diameter() {
+                let message =
+                    format!("the mesh ended {} away from where it starts here", tenon_case::short(widest));
+                return Err(Error::input(message).at(geometry.centre()));
+            }
+        }
+        Ok(())
     }
 
     /// The mesh with its nodes where they were before any motion.

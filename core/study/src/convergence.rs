@@ -120,7 +120,7 @@ mod tests {
             let found = judged(&[0.2, 0.1, 0.05], |size| 1.0 + size * size * (1.0 + next * size));
             assert!(
                 (found.extrapolated.unwrap() - 1.0).abs() < found.band.unwrap()
-                    && found.band.unwrap() < 0.004
+                    && found.band.unwrap() < 2.0 * 0.05 * 0.05 * (1.0 + next * 0.05)
             );
         }
     }

@@ -176,7 +176,14 @@ impl Instance for Level {
 impl Instance for Flow {
     fn state(&mut self, state: &mut State) -> Result<()> {
         if state.handing_over() {
-            return state.slice("conserved", On::Whole, self.now.conserved.as_flattened_mut());
+            let gas = self.problem.gas;
+            let mut states: Vec<Variables> =
+                self.now.conserved.iter().map(|held| gas.primitive(held)).collect();
+            state.slice("gas", On::Whole, states.as_flattened_mut())?;
+            if state.restoring() {
+                self.now.conserved = states.iter().map(|q| gas.conserved(q)).collect();
+            }
+            return Ok(());
         }
         state.nested("now", &mut self.now)?;
         state.nested("before", &mut self.before)?;

@@ -155,7 +155,7 @@ impl Instance for Solver {
         if state.handing_over() {
             return self.hand_over(state);
         }
-        let Model { problem, algebra, factorisations, iterations, .. } = &mut self.model;
+        let Model { problem, algebra, factorisations, iterations, progress, .. } = &mut self.model;
         let (mut nodes, mut is_guess) = (problem.domain.mesh.nodes.clone(), f64::from(self.is_guess));
         state.slice("unknowns", On::Whole, &mut self.x)?;
         state.slice("past", On::Whole, &mut problem.past)?;
@@ -171,6 +171,9 @@ impl Instance for Solver {
         state.nested("received", &mut problem.thermal)?;
         state.nested("history", &mut self.history)?;
         state.nested("tangent", algebra)?;
+        let mut sizes = progress.clone().unwrap_or_default();
+        state.kept(|state| state.array("progress", On::Whole, &mut sizes))?;
+        *progress = Some(sizes).filter(|sizes| !sizes.is_empty());
         if state.restoring() {
             self.quantities.forget();
             problem.domain.place(&nodes)?;

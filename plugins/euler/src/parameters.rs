@@ -23,11 +23,11 @@ tenon_gas::flow_parameters! {
         /// How slopes are limited at shocks.
         #[key(default = Limiter::VanAlbada)]
         pub limiter: Limiter,
-        /// The time scheme.
-        #[key(default = Integrator::Rk2)]
-        pub integrator: Integrator,
-        /// The Courant number, summed over the directions. Left out, it is 0.8 for explicit steps, and
-        /// `DualTime` takes one step for each window. In a steady case it is that of the first iteration.
+        /// The time scheme. Left out, it is `Hancock` where that applies, and otherwise `Rk2`.
+        pub integrator: Option<Integrator>,
+        /// The Courant number, summed over the directions. Left out, it is 0.95 for `Hancock` and 0.8 for
+        /// Runge-Kutta, and `DualTime` takes one step for each window.
+        /// In a steady case it is that of the first iteration.
         #[key(above = 0)]
         pub cfl: Option<f64>,
         /// Where a steady solve stops: the root mean square of each cell's imbalance over the flux
@@ -45,8 +45,12 @@ tenon_gas::flow_parameters! {
 }
 
 impl AleEuler {
+    pub fn is_implicit(&self) -> bool {
+        self.integrator == Some(Integrator::DualTime)
+    }
+
     pub fn warn_of_idle_keys(&self, transient: bool, host: &Host) {
-        let dual = transient && self.integrator == Integrator::DualTime;
+        let dual = transient && self.is_implicit();
         tenon_gas::warn_of_idle_keys(
             host,
             &[
@@ -61,7 +65,7 @@ impl AleEuler {
                     !dual && self.reduction != REDUCTION,
                     "a case with `time` and `integrator: DualTime`",
                 ),
-                ("integrator", !transient && self.integrator != Integrator::Rk2, "a case with `time`"),
+                ("integrator", !transient && self.integrator.is_some(), "a case with `time`"),
             ],
         );
     }

@@ -12,6 +12,20 @@ pub struct Tuning {
     pub threads: usize,
 }
 
+/// The widest vectors that the processor has, and that `TENON_VECTORS` allows.
+pub fn instructions() -> Result<Arch> {
+    match std::env::var("TENON_VECTORS").unwrap_or_default().as_str() {
+        "" => Ok(Arch::new()),
+        "scalar" => Ok(Arch::Scalar),
+        #[cfg(target_arch = "x86_64")]
+        "avx2" => Ok(pulp::x86::V3::try_new().map_or(Arch::Scalar, Arch::V3)),
+        #[cfg(not(target_arch = "x86_64"))]
+        "avx2" => Ok(Arch::new()),
+        other => Err(Error::input(format!("`TENON_VECTORS` is `{other}`"))
+            .help("set it to `avx2` or `scalar`, or unset it")),
+    }
+}
+
 /// Where a mesh is at one time.
 #[derive(Clone)]
 pub struct Placement {

@@ -18,6 +18,7 @@ pub struct Coefficients {
 pub fn stages(integrator: Integrator) -> &'static [Coefficients] {
     const SIXTH: f64 = 1.0 / 6.0;
     match integrator {
+        Integrator::Hancock => &[Coefficients { earlier: 0.0, own: 1.0, time: 1.0, weight: 1.0 }],
         Integrator::Rk2 => &[
             Coefficients { earlier: 0.0, own: 1.0, time: 1.0, weight: 0.5 },
             Coefficients { earlier: 0.5, own: 0.5, time: 1.0, weight: 0.5 },

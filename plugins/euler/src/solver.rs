@@ -3,7 +3,7 @@
 use crate::block::Block;
 use crate::faces::FacePath;
 use crate::parameters::AleEuler;
-use crate::path::{Path, Placement, Tuning};
+use crate::path::{Path, Placement, Tuning, instructions};
 use crate::scheme::Scheme;
 use tenon_gas::quantities::{self, Local};
 use tenon_gas::{DENSITY, Integrator, Limiter, PRESSURE, Problem, Reconstruction, VELOCITY, Variables};
@@ -12,8 +12,6 @@ use tenon_sdk::remap::Remap;
 
 /// A window that needs more steps than this has a collapsed cell or a runaway wave speed.
 const MOST_STEPS: f64 = 1e8;
-
-const EXPLICIT_CFL: f64 = 0.8;
 
 impl Component for AleEuler {
     type Kind = dyn FieldSolver;
@@ -34,10 +32,10 @@ impl Component for AleEuler {
     }
 
     fn amend(&self, mut declaration: Declaration) -> Declaration {
-        if self.courant_number().is_infinite() {
+        if self.is_implicit() && self.cfl.is_none() {
             declaration.abilities.retain(|&ability| ability != Ability::OwnStep);
         }
-        if self.viscosity.is_none() && self.integrator != Integrator::DualTime {
+        if self.viscosity.is_none() && !self.is_implicit() {
             declaration = declaration.memory(Circumstance::TransientBlock, [0.0, 250.0, 350.0]);
         }
         quantities::amend(declaration, &self.free_stream)
@@ -52,7 +50,7 @@ impl Component for AleEuler {
             return Err(error.help("use `VanAlbada` or `None` with it").in_key("limiter"));
         }
         self.warn_of_idle_keys(setup.transient, host);
-        let tuning = Tuning { instructions: pulp::Arch::new(), threads: host.threads() };
+        let tuning = Tuning { instructions: instructions()?, threads: host.threads() };
         Ok(Box::new(Flow::new(self, setup, tuning, host)?))
     }
 }
@@ -60,10 +58,6 @@ impl Component for AleEuler {
 impl AleEuler {
     pub fn scheme(&self) -> Scheme {
         Scheme::new(self.gamma, self.flux, self.reconstruction, self.limiter)
-    }
-
-    fn courant_number(&self) -> f64 {
-        self.cfl.unwrap_or(if self.integrator == Integrator::DualTime { f64::INFINITY } else { EXPLICIT_CFL })
     }
 }
 
@@ -105,7 +99,8 @@ pub struct Flow {
 impl Flow {
     pub fn new(keys: AleEuler, setup: FieldSetup, tuning: Tuning, host: &Host) -> Result<Self> {
         let problem = keys.problem(&setup.mesh)?;
-        let mut cells = match Block::new(&setup, &problem, (keys.scheme(), keys.integrator), tuning, host) {
+        let method = (keys.scheme(), keys.integrator.unwrap_or(Integrator::Hancock));
+        let mut cells = match Block::new(&setup, &problem, method, tuning, host) {
             Some(block) => Cells::Block(Box::new(block)),
             None => Cells::Faces(Box::new(FacePath::new(&setup, &problem, &keys, tuning, host)?)),
         };
@@ -136,7 +131,12 @@ impl Flow {
     }
 
     fn renew_step(&mut self) {
-        self.stable_step = self.keys.courant_number() * self.cells.path().unit_step();
+        let usual = match (self.keys.integrator, &self.cells) {
+            (Some(Integrator::DualTime), _) => f64::INFINITY,
+            (Some(Integrator::Hancock) | None, Cells::Block(_)) => 0.95,
+            _ => 0.8,
+        };
+        self.stable_step = self.keys.cfl.unwrap_or(usual) * self.cells.path().unit_step();
     }
 
     fn means(&mut self) -> Vec<Variables> {

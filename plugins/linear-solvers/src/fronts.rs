@@ -3,7 +3,7 @@
 //! Pivots are sought within a supernode only. That keeps the fill of a Cholesky factor, several
 //! times less than pivoting freely must allow for; the caller checks that it was good enough.
 
-use crate::direct::Matrix;
+use crate::checked::Matrix;
 use faer::linalg::matmul::matmul;
 use faer::prelude::*;
 use faer::sparse::linalg::SupernodalThreshold;

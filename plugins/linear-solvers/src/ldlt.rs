@@ -1,10 +1,10 @@
-use crate::direct::{Direct, Factorisation, Matrix, singular, too_large};
+use crate::checked::{Checked, Factorisation, Matrix, column, singular, too_large};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::cholesky::supernodal::SupernodalLdltRef;
 use faer::sparse::linalg::cholesky::{
     LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, factorize_symbolic_cholesky,
 };
-use faer::{Conj, MatMut, Par, Side};
+use faer::{Conj, Par, Side};
 use std::sync::Arc;
 use tenon_sdk::prelude::*;
 
@@ -20,7 +20,7 @@ impl Component for Ldlt {
     const NAME: &str = "Ldlt";
 
     fn build(self, pattern: Pattern, _: &Host) -> Result<Box<dyn LinearSolver>> {
-        Direct::<Factors>::build(pattern)
+        Checked::<Factors>::build(pattern, analyse)
     }
 }
 
@@ -29,14 +29,14 @@ struct Factors {
     values: Vec<f64>,
 }
 
+fn analyse(matrix: Matrix) -> Result<<Factors as Factorisation>::Analysis> {
+    factorize_symbolic_cholesky(matrix.symbolic(), Side::Upper, Default::default(), Default::default())
+        .map(Arc::new)
+        .map_err(too_large)
+}
+
 impl Factorisation for Factors {
     type Analysis = Arc<SymbolicCholesky<usize>>;
-
-    fn analyse(matrix: Matrix) -> Result<Self::Analysis> {
-        factorize_symbolic_cholesky(matrix.symbolic(), Side::Upper, Default::default(), Default::default())
-            .map(Arc::new)
-            .map_err(too_large)
-    }
 
     fn factor(symbolic: &Self::Analysis, matrix: Matrix) -> Result<Self> {
         let mut values = Vec::new();
@@ -59,10 +59,11 @@ impl Factorisation for Factors {
         Ok(Self { symbolic: symbolic.clone(), values })
     }
 
-    fn solve_in_place(&self, right: MatMut<f64>) {
+    fn solve_in_place(&mut self, right: &mut [f64]) -> Result<()> {
         let mut buffer = MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
         let factors = LdltRef::new(&self.symbolic, &self.values);
-        factors.solve_in_place_with_conj(Conj::No, right, Par::Seq, MemStack::new(&mut buffer));
+        factors.solve_in_place_with_conj(Conj::No, column(right), Par::Seq, MemStack::new(&mut buffer));
+        Ok(())
     }
 
     /// By Sylvester's law there are as many as negative entries in D, which lies on the diagonal of L.

@@ -1,6 +1,5 @@
-use crate::direct::{Direct, Factorisation, Matrix, singular, too_large};
+use crate::checked::{Checked, Factorisation, Matrix, column, singular, too_large};
 use crate::fronts::{Factors, Tree};
-use faer::MatMut;
 use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::{LuError, solvers};
 use std::sync::{Arc, OnceLock};
@@ -18,7 +17,7 @@ impl Component for Lu {
     const NAME: &str = "Lu";
 
     fn build(self, pattern: Pattern, _: &Host) -> Result<Box<dyn LinearSolver>> {
-        Direct::<Pivoted>::build(pattern)
+        Checked::<Pivoted>::build(pattern, analyse)
     }
 }
 
@@ -45,13 +44,13 @@ fn is_sound(tree: &Tree, factors: &Factors, matrix: Matrix) -> bool {
     rows.all(|((found, right), size)| (found - right).abs() <= TRUSTED * size)
 }
 
+fn analyse(matrix: Matrix) -> Result<<Pivoted as Factorisation>::Analysis> {
+    Ok((Tree::new(matrix).map(Arc::new), OnceLock::new()))
+}
+
 impl Factorisation for Pivoted {
     /// The second is made only if a matrix turns out to need it.
     type Analysis = (Option<Arc<Tree>>, OnceLock<Result<solvers::SymbolicLu<usize>>>);
-
-    fn analyse(matrix: Matrix) -> Result<Self::Analysis> {
-        Ok((Tree::new(matrix).map(Arc::new), OnceLock::new()))
-    }
 
     fn factor((tree, general): &Self::Analysis, matrix: Matrix) -> Result<Self> {
         if let Some(tree) = tree
@@ -72,14 +71,12 @@ impl Factorisation for Pivoted {
         }
     }
 
-    fn solve_in_place(&self, right: MatMut<f64>) {
+    fn solve_in_place(&mut self, right: &mut [f64]) -> Result<()> {
         match self {
-            Self::Freely(factors) => factors.solve_in_place(right),
-            Self::InSupernodes(tree, factors) => {
-                let columns = right.col_iter_mut().filter_map(|column| column.try_as_col_major_mut());
-                columns.for_each(|column| tree.solve(factors, column.as_slice_mut()));
-            }
+            Self::Freely(factors) => factors.solve_in_place(column(right)),
+            Self::InSupernodes(tree, factors) => tree.solve(factors, right),
         }
+        Ok(())
     }
 }
 
@@ -99,10 +96,10 @@ mod tests {
         };
         let entries: Vec<_> = pairs.map(entry).collect();
         let matrix = SparseColMat::try_new_from_triplets(size, size, &entries).unwrap();
-        let factors = Pivoted::factor(&Pivoted::analyse(matrix.as_ref()).unwrap(), matrix.as_ref()).unwrap();
+        let mut factors = Pivoted::factor(&analyse(matrix.as_ref()).unwrap(), matrix.as_ref()).unwrap();
         let mut x = vec![0.0; size];
         entries.iter().for_each(|entry| x[entry.row] += entry.val * (entry.col as f64).cos());
-        factors.solve_in_place(MatMut::from_column_major_slice_mut(&mut x, size, 1));
+        factors.solve_in_place(&mut x).unwrap();
         assert!(x.iter().enumerate().all(|(row, x)| (x - (row as f64).cos()).abs() < 1e-8));
         factors
     }

@@ -1,4 +1,5 @@
 use crate::cholesky::Cholesky;
+use crate::conjugate_gradient::ConjugateGradient;
 use crate::ldlt::Ldlt;
 use crate::lu::Lu;
 use tenon_sdk::Extension;
@@ -83,5 +84,40 @@ fn a_singular_matrix_is_an_error() {
         assert!(solve(Cholesky {}, &free, &push).is_err(), "{size}");
         assert!(solve(Ldlt {}, &free, &push).is_err(), "{size}");
         assert!(solve(Lu {}, &free, &push).is_err(), "{size}");
+    }
+}
+
+/// Unequal springs between the points of a square or a cube, tied to the ground on one side.
+fn lattice(side: usize, dimension: u32) -> CsMat<f64> {
+    let (mut random, size) = (fastrand::Rng::with_seed(3), side.pow(dimension));
+    let mut matrix = TriMat::new((size, size));
+    for i in 0..size {
+        matrix.add_triplet(i, i, f64::from(i % side == 0));
+        for stride in (0..dimension).map(|axis| side.pow(axis)).filter(|stride| i / stride % side > 0) {
+            let (j, k) = (i - stride, 1.0 + random.f64());
+            for (row, column, value) in [(i, i, k), (j, j, k), (i, j, -k), (j, i, -k)] {
+                matrix.add_triplet(row, column, value);
+            }
+        }
+    }
+    matrix.to_csc()
+}
+
+#[test]
+fn conjugate_gradients_need_as_few_iterations_on_a_hundred_times_the_unknowns() {
+    // Without multigrid they would need about ten for each point along a side.
+    let method = ConjugateGradient { tolerance: 1e-13, max_iterations: 40 };
+    for (side, dimension) in [(30, 2), (300, 2), (9, 3), (42, 3)] {
+        assert!(recovers(method, &lattice(side, dimension)).unwrap(), "{side}");
+    }
+}
+
+#[test]
+fn conjugate_gradients_refuse_what_they_cannot_solve() {
+    let method = ConjugateGradient { tolerance: 1e-11, max_iterations: 200 };
+    let hurried = recovers(ConjugateGradient { max_iterations: 2, ..method }, &lattice(30, 2));
+    assert!(hurried.unwrap_err().message.contains("within 2 iterations"));
+    for (support, drift) in [(-3.0, 0.0), (-0.5, 0.0), (1.0, 0.3), (0.0, 0.0)] {
+        assert!(solve(method, &chain(2000, support, drift), &[1.0; 2000]).is_err(), "{support}, {drift}");
     }
 }

@@ -40,6 +40,7 @@ impl Component for TubeFlow {
             .take(area)
             .value("unknowns", "", "the size of the equations")
             .able(&[Ability::Transient, Ability::Restore])
+            .memory(Circumstance::Always, [700.0, 0.0, 0.0])
     }
 
     fn build(self, setup: FieldSetup, _: &Host) -> Result<Box<dyn FieldSolver>> {

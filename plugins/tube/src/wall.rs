@@ -29,6 +29,7 @@ impl Component for TubeWall {
             .give(pressure.clone())
             .take(pressure)
             .able(&[Ability::Steady, Ability::Transient, Ability::Restore])
+            .memory(Circumstance::Always, [400.0, 0.0, 0.0])
     }
 
     fn build(self, setup: FieldSetup, _: &Host) -> Result<Box<dyn FieldSolver>> {

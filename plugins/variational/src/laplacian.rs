@@ -1,9 +1,8 @@
 //! −∇·(c ∇u) on linear triangles and bilinear quadrilaterals.
 
-use crate::linear::{Matrix, from_symmetric};
-use tenon_sdk::fem::{Assembly, Constraints, Numbering};
-use tenon_sdk::mesh::vector::{combine, dot};
-use tenon_sdk::mesh::{Bounds, Corners, gauss};
+use crate::linear::Matrix;
+use tenon_sdk::mesh::vector::{combine, cross, dot, subtract};
+use tenon_sdk::mesh::{Bounds, Corners, Graph, gauss};
 use tenon_sdk::prelude::*;
 
 /// Refuses a mesh that is not a surface parallel to the x-y plane.
@@ -52,38 +51,62 @@ impl Rules {
 }
 
 pub struct Laplacian {
-    assembly: Assembly,
+    /// Kᵢⱼ = ∫ c ∇Nᵢ·∇Nⱼ over all nodes.
+    pub matrix: Matrix,
     /// mᵢ = ∫ Nᵢ
     pub areas: Vec<f64>,
 }
 
 impl Laplacian {
+    /// With c = 1.
     pub fn new(mesh: &Mesh) -> Self {
-        let count = mesh.nodes.len();
-        let assembly = Assembly::new(&Numbering::new(mesh, 1, 0), &Constraints::new(count, &[], &[]));
-        Self { assembly, areas: vec![0.0; count] }
+        let (count, Graph { starts, columns }) = (mesh.nodes.len(), Graph::of_cells(mesh));
+        let values = vec![0.0; columns.len()];
+        let mut laplacian =
+            Self { matrix: Matrix::new((count, count), starts, columns, values), areas: vec![0.0; count] };
+        laplacian.assemble(mesh, |_| 1.0);
+        laplacian
     }
 
-    /// Kᵢⱼ = ∫ c ∇Nᵢ·∇Nⱼ over all nodes, with c given by the running number of the Gauss point.
-    pub fn assemble(&mut self, mesh: &Mesh, coefficient: impl Fn(usize) -> f64) -> Matrix {
+    /// With c given by the running number of the Gauss point.
+    pub fn assemble(&mut self, mesh: &Mesh, coefficient: impl Fn(usize) -> f64) {
         let (rules, mut point) = (Rules::new(), 0);
-        self.assembly.clear();
+        self.matrix.data_mut().fill(0.0);
         self.areas.fill(0.0);
         for cell in 0..mesh.cell_count() {
-            let (nodes, mut entries) = (mesh.cell_nodes(cell), [0.0; 16]);
+            let nodes = mesh.cell_nodes(cell);
+            if let [a, b, c] = nodes[..] {
+                // The gradient of a corner is the opposite edge, turned, over twice the area.
+                let edges =
+                    [[c, b], [a, c], [b, a]].map(|[to, from]| subtract(mesh.nodes[to], mesh.nodes[from]));
+                let area = 0.5 * cross(edges[0], edges[1])[2].abs();
+                let weight = coefficient(point) / (4.0 * area);
+                self.add(&[a, b, c], |_| area / 3.0, |i, j| weight * dot(edges[i], edges[j]));
+                point += 1;
+                continue;
+            }
             for Sample { local, area, gradients } in rules.samples(mesh, cell) {
-                let weight = coefficient(point) * area;
-                for (i, value) in mesh.shape(cell).functions(local).into_iter().enumerate() {
-                    self.areas[nodes[i]] += area * value;
-                    for j in 0..nodes.len() {
-                        entries[i * nodes.len() + j] += weight * dot(gradients[i], gradients[j]);
-                    }
-                }
+                let (weight, values) = (coefficient(point) * area, Shape::Quad.functions(local));
+                self.add(&nodes, |i| area * values[i], |i, j| weight * dot(gradients[i], gradients[j]));
                 point += 1;
             }
-            self.assembly.add(cell, &entries[..nodes.len().pow(2)]);
         }
-        from_symmetric(self.assembly.matrix())
+    }
+
+    #[inline(always)]
+    fn add(&mut self, nodes: &[usize], area: impl Fn(usize) -> f64, entry: impl Fn(usize, usize) -> f64) {
+        for (i, &node) in nodes.iter().enumerate() {
+            self.areas[node] += area(i);
+            let starts = self.matrix.indptr().into_raw_storage();
+            let (first, end) = (starts[node], starts[node + 1]);
+            for (j, &other) in nodes.iter().enumerate() {
+                let before = self.matrix.indices()[first..end]
+                    .iter()
+                    .take_while(|&&column| (column as usize) < other)
+                    .count();
+                self.matrix.data_mut()[first + before] += entry(i, j);
+            }
+        }
     }
 }
 

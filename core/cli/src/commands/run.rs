@@ -21,7 +21,7 @@ pub fn run(
     let folder = out.unwrap_or_else(|| Path::new("out").join(stem(case)));
     let (destination, console) =
         (Destination { folder: &folder, resume, from, keep_earlier: true }, session.console.clone());
-    crate::signals::listen(move || console.remark("Stopping after this window. Ctrl-C again stops at once."));
+    crate::signals::listen(move |line| console.remark(line));
     // A changed case has no claim to the original's expectations.
     let outcome = session.submit(case, &read_text(case)?, solving, |request| {
         tenon_runtime::run(request, Some(&destination), solving.set.is_empty() && from.is_none())

@@ -39,6 +39,28 @@ impl<'a> Line<'a> {
         }
         Ok(values)
     }
+
+    /// The position on a node's line. Commas part the fields, so decimal commas would give other numbers unnoticed.
+    pub fn position(self) -> Result<[f64; 3]> {
+        let [x, y, z, cosines @ ..] = self.reals::<6>(1)?;
+        let numbers = self.text.splitn(2, |&byte| byte == b',').nth(1).unwrap_or_default().trim_ascii();
+        let has_comma_before = |next: fn(&u8) -> bool| {
+            numbers.windows(3).any(|three| three[0].is_ascii_digit() && three[1] == b',' && next(&three[2]))
+        };
+        let is_spaced_unevenly =
+            has_comma_before(u8::is_ascii_digit) && has_comma_before(u8::is_ascii_whitespace);
+        // Without a point, the cosines of a normal can only be those of an axis.
+        let has_too_many = cosines.iter().map(|cosine| cosine.abs()).sum::<f64>() > 1.0;
+        if !numbers.contains(&b'.') && (is_spaced_unevenly || has_too_many) {
+            let message = format!("the coordinates `{}` are ambiguous", numbers.escape_ascii());
+            return Err(flaw(
+                self.at,
+                message,
+                "this may have a decimal comma: write each number with a point",
+            ));
+        }
+        Ok([x, y, z])
+    }
 }
 
 /// A keyword, and the data up to the next one.

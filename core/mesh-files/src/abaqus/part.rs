@@ -52,7 +52,7 @@ impl<'a> Part<'a> {
         for line in &card.lines {
             let label = line.label(line.fields().next().unwrap_or_default())?;
             self.nodes.insert("node", label, self.draft.nodes.len(), line.at)?;
-            self.draft.nodes.push(line.reals(1)?);
+            self.draft.nodes.push(line.position()?);
         }
         Ok(first..self.draft.nodes.len())
     }

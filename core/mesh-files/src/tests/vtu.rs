@@ -78,7 +78,7 @@ fn faults_are_located() {
     );
     refused(
         edited(&compressed, "Cells='5'", "Cells='5000000000000'"),
-        "sample:6: the array `types` does not hold",
+        "sample:6: the array `types` would expand more than 1100 times",
     );
     refused(edited(&text, " 8 5 7", " 8 42 7"), "sample:6: unsupported element type 42");
     refused(edited(&text, " 1 2 5", " 1 2 6"), "sample:4: element 1 refers to node 6");

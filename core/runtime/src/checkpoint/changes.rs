@@ -115,8 +115,9 @@ pub fn refuse_changes<'a>(
             .collect();
         Error::input(format!("cannot resume: `{}` was {old}, and is now {new}", keys.join("."))).under(&keys)
     });
-    let files = inputs.iter().filter(|(_, sum)| !checkpoint.inputs.contains(sum));
-    let files = files
-        .map(|(file, _)| Error::input(format!("cannot resume: {file} has changed since the checkpoint")));
+    let files = inputs.iter().enumerate().filter(|&(at, (_, sum))| checkpoint.inputs.get(at) != Some(sum));
+    let files = files.map(|(_, (file, _))| {
+        Error::input(format!("cannot resume: {file} has changed since the checkpoint"))
+    });
     changed.chain(reordered).chain(files).take(MOST).map(|error| error.help(&*help)).collect()
 }

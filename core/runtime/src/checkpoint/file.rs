@@ -1,7 +1,7 @@
 //! A checkpoint's file: a mark, the format's version, MessagePack with named fields, and a CRC-32 of all that.
 
 use super::Checkpoint;
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::Path;
 use tenon_case::{Diagnostic, Severity};
 use tenon_report::CHECKPOINTS;
@@ -53,6 +53,12 @@ fn read(bytes: &[u8]) -> Result<Checkpoint, Flaw> {
             Err(Flaw::Unreadable(format!("it has version {other} of the format, which takes a later Tenon")))
         }
     }
+}
+
+/// Whether a file begins as a checkpoint does.
+pub fn is_marked(path: &Path) -> bool {
+    let mut start = [0; MARK.len()];
+    std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == MARK
 }
 
 /// The newest checkpoint that is sound.

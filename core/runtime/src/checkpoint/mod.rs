@@ -4,7 +4,7 @@ mod changes;
 mod file;
 
 pub use changes::refuse_changes;
-pub use file::{Loaded, load, write};
+pub use file::{Loaded, is_marked, load, write};
 
 use crate::results::Progress;
 use indexmap::IndexMap;
@@ -59,6 +59,8 @@ pub struct Legacy {
     pub mesh: u32,
     pub cells: usize,
     pub solution: Snapshot,
+    /// Where the nodes had got to, if they move.
+    pub nodes: Vec<Point>,
 }
 
 /// A sum that is the same for meshes that differ by no more than rounding, nearly always.

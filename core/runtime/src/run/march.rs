@@ -24,8 +24,8 @@ impl Run<'_> {
         self.case.time.map_or(0.0, |time| time.end)
     }
 
-    /// Solves, records and saves.
-    pub(super) fn march(&mut self, writer: Option<&Writer>) -> Result<Halt> {
+    /// Solves, records and saves. A start that is `inherited` from another run is saved too, since the case lacks it.
+    pub(super) fn march(&mut self, writer: Option<&Writer>, inherited: bool) -> Result<Halt> {
         let (mut snapshots, observer) =
             (Snapshots::new(self.case.output.snapshots, self.end()), &self.services.observer);
         let (mut last_saved, resumed) = (Instant::now(), self.saved.is_some());
@@ -43,6 +43,9 @@ impl Run<'_> {
         } else {
             self.record(&mut snapshots, writer)?
         };
+        if let Some(writer) = writer.filter(|_| inherited && written && self.case.time.is_some()) {
+            written = self.save(writer, false)?;
+        }
         let first = self.time;
         while let Some(span) = self.case.time.filter(|span| written && !has_ended(self.time, span.end)) {
             if let Some(writer) = writer.filter(|_| observer.is_stopping()) {

@@ -18,10 +18,13 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
-use tenon_case::{Case, Diagnostic, Expectation, Input, Severity, Time};
+use tenon_case::{Case, Catalogue, Diagnostic, Expectation, Input, Severity, Time, describe_memory};
 use tenon_report::{CHECKPOINTS, FORMAT_VERSION, FileError, MeshSize, Status, Summary, Verdict};
 use tenon_sdk::boundary::catch;
 use tenon_sdk::{Error, Result};
+
+/// What one recorded value takes at the peak, with its copies in the checkpoint and the report.
+const HISTORY_BYTES: f64 = 42.0;
 
 /// Whoever watches a run.
 pub trait Observer: Send + Sync {
@@ -116,13 +119,11 @@ pub(crate) fn assemble(request: &Request, from: Option<&Path>) -> (Case, Simulat
     checked.diagnostics.into_iter().for_each(|diagnostic| services.tell(diagnostic));
     let mut case = checked.case;
     let mut simulation = Simulation::build(&mut case, &services);
-    let is_sound = || status(&services.diagnostics()) == Status::Ok;
-    if let Some(folder) = from.filter(|_| is_sound()) {
-        stored::start_from(folder, &case.resolved, &mut simulation, &services)
-            .unwrap_or_else(|refusal| services.tell(refusal));
-    }
-    if is_sound() {
-        simulation.start().unwrap_or_else(|error| services.fail(&error));
+    match from {
+        _ if status(&services.diagnostics()) != Status::Ok => {}
+        Some(folder) => stored::start_from(folder, &case.resolved, &mut simulation, &services)
+            .unwrap_or_else(|refusal| services.tell(refusal)),
+        None => simulation.start().unwrap_or_else(|error| services.fail(&error)),
     }
     (case, simulation, services)
 }
@@ -155,6 +156,22 @@ fn prepare(
         .filter(|_| is_sound())
         .map(count)
         .and_then(|steps| steps.inspect_err(|error| services.fail(error)).ok());
+    case.memory += HISTORY_BYTES * steps.unwrap_or(0.0) * (results.history.columns.len() + 1) as f64;
+    // A solver's own first step may say little of its later ones.
+    if case.time.is_some_and(|span| span.step.is_some())
+        && is_sound()
+        && case.memory > request.registry.memory()
+    {
+        let message = format!(
+            "the case needs about {} of memory, with the history of its windows",
+            describe_memory(case.memory)
+        );
+        services.fail(
+            &Error::input(message)
+                .help("take longer windows; TENON_MEMORY_MB overrules the limit")
+                .under(&["time", "step"]),
+        );
+    }
     let mut run = Run {
         frames: vec![Vec::new(); fields.len()],
         case,
@@ -243,7 +260,7 @@ impl Run<'_> {
         self.told_before = services.diagnostics().len();
         let mut curves = Vec::new();
         let solve = || {
-            let halt = self.march(writer.as_ref())?;
+            let halt = self.march(writer.as_ref(), destination.is_some_and(|to| to.from.is_some()))?;
             if halt == Halt::Finished && writer.is_some() {
                 curves = self.results.profiles(&mut self.simulation, &self.case)?;
                 curves.extend(self.simulation.curves(&self.case)?);

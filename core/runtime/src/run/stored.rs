@@ -18,7 +18,7 @@ fn refused(mut error: Error, message: String) -> Error {
     error
 }
 
-/// Gives each solver the solution that its field had at the end of the run in `folder`.
+/// Starts each solver from the solution that its field had at the end of the run in `folder`.
 pub fn start_from(
     folder: &Path,
     case: &Value,
@@ -39,8 +39,12 @@ pub fn start_from(
     damage.into_iter().for_each(|warning| services.tell(warning));
     let (earlier, network): (Value, _) =
         (serde_json::from_str(&checkpoint.case).unwrap_or_default(), &mut simulation.network);
-    let mut taken = 0;
-    for (name, field) in network.names.iter().zip(&mut network.fields) {
+    let located = |error: Error, name: &str, help: &str| {
+        let message = format!("cannot start from {}: {}", folder.display(), error.message);
+        services.document.explain(&refused(error, message).help(help).under(&["fields", name]))
+    };
+    let mut taken = Vec::new();
+    for (index, (name, field)) in network.names.iter().zip(&mut network.fields).enumerate() {
         let [theirs, ours] = [&earlier, case]
             .map(|case| case["fields"][name]["solver"]["method"].as_str().unwrap_or_default());
         let legacy = checkpoint.fields.get(name).and_then(|record| record.legacy.as_ref());
@@ -59,18 +63,25 @@ pub fn start_from(
             }
             Some(legacy) => catch(|| field.take_over(legacy)),
         };
-        outcome.map_err(|error| {
-            let message = format!("cannot start from {}: {}", folder.display(), error.message);
-            let help = "a field needs the same mesh, solver and kind of element in both cases";
-            services.document.explain(&refused(error, message).help(help).under(&["fields", name]))
-        })?;
-        taken += 1;
+        let help = "a field needs the same mesh, solver and kind of element in both cases";
+        outcome.map_err(|error| located(error, name, help))?;
+        taken.extend(legacy.map(|legacy| (index, name.clone(), legacy)));
     }
-    if taken > 0 {
-        Ok(())
-    } else {
-        Err(refusal("the two cases share no field", "give the fields the same names"))
+    if taken.is_empty() {
+        return Err(refusal("the two cases share no field", "give the fields the same names"));
     }
+    simulation.start().map_err(|error| services.document.explain(&error))?;
+    // To a steady solve the solution is only a guess.
+    for (index, name, legacy) in taken.into_iter().filter(|_| !case["time"].is_null()) {
+        let help = "let `motion` begin where it ended there, or extend that run with `--resume`";
+        simulation.network.fields[index]
+            .require_in_place(legacy)
+            .map_err(|error| located(error, &name, help))?;
+    }
+    let moment =
+        if checkpoint.steps > 0 { format!(" at t = {}", short(checkpoint.time)) } else { String::new() };
+    services.observer.remark(&format!("Starting from the solution in {}{moment}.", folder.display()));
+    Ok(())
 }
 
 impl Run<'_> {
@@ -79,6 +90,12 @@ impl Run<'_> {
         let file_error = |error| vec![unwritten(error)];
         let mut folder = Folder::claim(destination.folder).map_err(file_error)?;
         let names: Vec<&str> = self.simulation.network.names.iter().map(String::as_str).collect();
+        // A run is moved to another machine by its checkpoint alone.
+        for name in CHECKPOINTS.into_iter().filter(|_| destination.resume) {
+            if checkpoint::is_marked(&destination.folder.join(name)) {
+                folder.adopt(name).map_err(file_error)?;
+            }
+        }
         Writer::require(&folder, &names).map_err(file_error)?;
         let loaded = destination
             .resume
@@ -93,7 +110,12 @@ impl Run<'_> {
                 // It must not take the place of the sound one, when the next is written.
                 folder.clear(|name| name != CHECKPOINTS[0]).map_err(file_error)?;
             }
-            observer.remark(&format!("Going on from step {}, at t = {}.", self.steps, short(self.time)));
+            let unread = if destination.from.is_some() { ", and so without `--from`" } else { "" };
+            observer.remark(&format!(
+                "Going on from step {}, at t = {}{unread}.",
+                self.steps,
+                short(self.time)
+            ));
         } else if destination.keep_earlier {
             if destination.resume {
                 observer.remark(&format!(
@@ -180,9 +202,10 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Whether this run writes checkpoints at all.
+    /// Whether this run writes checkpoints at all. One that was resumed must, or the old one would undo its work.
     pub(super) fn is_saved(&self) -> bool {
-        self.simulation.unsaved.is_empty() && self.case.output.checkpoint_every != Some(0)
+        self.simulation.unsaved.is_empty()
+            && (self.case.output.checkpoint_every != Some(0) || self.saved.is_some())
     }
 
     /// Queues a checkpoint, unless the last has all of it. False means that the files cannot be written.

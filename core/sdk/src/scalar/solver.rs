@@ -41,6 +41,7 @@ impl<E: ScalarEquation> ScalarSolver<E> {
             .value("unknowns", "", "the size of the equations")
             .value("iterations", "", "Newton's iterations so far")
             .able(&[Ability::Steady, Ability::Transient, Ability::Restore])
+            .memory(crate::Circumstance::Always, [0.0, 1000.0, 0.0])
     }
 
     /// What to return from [`Component::build`]. A steady solve takes `initial` as its first guess.

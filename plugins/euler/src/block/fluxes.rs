@@ -5,11 +5,11 @@
 use super::lattice::{Lattice, Vectors};
 use super::metrics::face;
 use super::sides::Side;
+use super::states::States;
 use super::table::{Reader, Run, Shared, Table};
 use crate::flux::{DENSITY, PRESSURE, riemann, select, sound_speeds};
 use crate::lanes::Lanes;
-use crate::muscl::reconstruct;
-use crate::scheme::{Profile, Scheme};
+use crate::scheme::Scheme;
 use pulp::Simd;
 use std::ops::Range;
 use tenon_gas::Variables;
@@ -17,10 +17,9 @@ use tenon_gas::Variables;
 /// A tile's own tables. Each begins at the entry that the caller names as its `origin`.
 #[derive(Default)]
 pub struct Scratch {
-    /// The state at the low and at the high face of each cell.
-    states: [Table; 2],
+    pub states: States,
     /// The state at the high face of each cell of the layer before.
-    behind: Table,
+    pub behind: Table,
     /// The flux through the low face of each cell along each axis, then through the layer's top.
     pub fluxes: [Table; 4],
     /// How often a face fell back to first order.
@@ -32,7 +31,7 @@ impl Scratch {
         let margin = if lattice.dimension == 3 { 2 } else { 0 };
         let table = || Table::new(lattice.dimension + 2, (rows + margin) * lattice.strides[1]);
         Self {
-            states: [table(), table()],
+            states: std::array::from_fn(|_| [table(), table()]),
             behind: table(),
             fluxes: std::array::from_fn(|_| table()),
             first_order: 0,
@@ -58,55 +57,42 @@ pub struct Fluxes<'a> {
 }
 
 impl Fluxes<'_> {
-    /// The fluxes along one of the axes that lie in a layer.
+    /// The fluxes along one of the axes that lie in a layer, from the states of the rows in `reach`.
     #[inline(always)]
     pub fn within_layer<S: Simd, const D: usize>(
         &self,
         simd: S,
         axis: usize,
-        rows: &Range<usize>,
+        [rows, reach]: [&Range<usize>; 2],
         layer: usize,
         scratch: &mut Scratch,
     ) {
-        let (lattice, span) = (&self.lattice, self.lattice.span(rows, layer));
+        let (lattice, span, all) =
+            (&self.lattice, self.lattice.span(rows, layer), self.lattice.span(reach, layer));
         let (stride, depth) = (lattice.strides[axis], lattice.cells[axis]);
-        // The tile's own cells along the axis, and those whose states it needs.
-        let own = if axis == 0 { 0..depth } else { rows.clone() };
-        let reach = own.start.saturating_sub(1)..(own.end + 1).min(depth);
-        let (origin, inner_cells, inner_faces, edge) = if axis == 0 {
-            let edge = Run { first: span.start, step: lattice.strides[1], count: rows.len() };
-            (span.start, span.start + 1..span.end - 2, span.start + 1..span.end - 1, edge)
+        // The tile's own cells along the axis, the faces between cells, and the cells on the block's low side.
+        let (own, inner_faces, edge) = if axis == 0 {
+            (
+                0..depth,
+                span.start + 1..span.end - 1,
+                Run { first: span.start, step: lattice.strides[1], count: rows.len() },
+            )
         } else {
-            let all = lattice.span(&reach, layer);
             let edge = Run { first: lattice.span(&(0..1), layer).start, step: 1, count: lattice.cells[0] };
-            let inner = lattice.span(&(reach.start.max(1)..reach.end.min(depth - 1)), layer);
-            (all.start, inner, all.start + stride..all.end, edge)
+            (rows.clone(), all.start + stride..all.end, edge)
         };
-        let edges = [edge, edge.from(edge.first + (depth - 1) * stride)];
-
-        self.inner_states::<S, D>(simd, axis, &inner_cells, origin, &mut scratch.states);
-        for end in 0..2 {
-            if [reach.start == 0, reach.end == depth][end] {
-                self.side_states::<S, D>(
-                    simd,
-                    Side { axis, high: end == 1 },
-                    edges[end],
-                    origin,
-                    &mut scratch.states,
-                );
-            }
-        }
-        let (states, fluxes) = (&scratch.states, &mut scratch.fluxes[axis]);
-        let pair = [(states[1].reader(), origin + stride), (states[0].reader(), origin)];
+        let (states, fluxes) = (&scratch.states[axis], &mut scratch.fluxes[axis]);
+        let pair = [(states[1].reader(), all.start + stride), (states[0].reader(), all.start)];
         scratch.first_order +=
             self.inner_fluxes::<S, D>(simd, axis, &inner_faces, span.end, pair, (fluxes, span.start));
         for end in 0..2 {
             if [own.start == 0, own.end == depth][end] {
-                let inside = (states[end].reader(), origin);
+                let cells = edge.from(edge.first + end * (depth - 1) * stride);
+                let inside = (states[end].reader(), all.start);
                 self.side_fluxes::<S, D>(
                     simd,
                     Side { axis, high: end == 1 },
-                    edges[end],
+                    cells,
                     inside,
                     (fluxes, span.start),
                 );
@@ -114,104 +100,36 @@ impl Fluxes<'_> {
         }
     }
 
-    /// Makes the flux through the bottom of `layer` the scratch's top flux, and the old top flux its
-    /// bottom one. The tile's `layers` must come in order, and then the one above them.
+    /// Makes the flux through the bottom of `layer` the scratch's top flux, and the old top flux its bottom one.
+    /// The scratch must have the states of that layer and of the one behind it, as far as the block has those.
     #[inline(always)]
     pub fn between_layers<S: Simd, const D: usize>(
         &self,
         simd: S,
-        rows: &Range<usize>,
+        [rows, reach]: [&Range<usize>; 2],
         layer: usize,
-        layers: &Range<usize>,
+        is_owned: bool,
         scratch: &mut Scratch,
     ) {
         let (axis, depth) = (D - 1, self.lattice.cells[D - 1]);
-        let needed = if layer == layers.start { layer.saturating_sub(1) } else { layer };
-        for each in needed..=layer {
-            let cells = self.lattice.span(rows, each);
-            if each == 0 || each == depth - 1 {
-                let run = Run { first: cells.start, step: 1, count: cells.len() };
-                self.side_states::<S, D>(
-                    simd,
-                    Side { axis, high: each > 0 },
-                    run,
-                    cells.start,
-                    &mut scratch.states,
-                );
-            } else if each < depth {
-                self.inner_states::<S, D>(simd, axis, &cells, cells.start, &mut scratch.states);
-            }
-            if each < layer {
-                std::mem::swap(&mut scratch.behind, &mut scratch.states[1]);
-            }
-        }
         scratch.fluxes.swap(axis, TOP);
-        let faces = self.lattice.span(rows, layer);
+        let (faces, lows) = (self.lattice.span(rows, layer), &scratch.states[axis][0]);
         let top = (&mut scratch.fluxes[TOP], faces.start);
+        let [cells, all] = [rows, reach].map(|rows| self.lattice.span(rows, layer.min(depth - 1)));
         if layer == 0 || layer == depth {
-            let cells = self.lattice.span(rows, layer.min(depth - 1));
-            let inside = if layer == 0 { &scratch.states[0] } else { &scratch.behind };
+            let inside = if layer == 0 { lows } else { &scratch.behind };
             let run = Run { first: cells.start, step: 1, count: cells.len() };
             self.side_fluxes::<S, D>(
                 simd,
                 Side { axis, high: layer > 0 },
                 run,
-                (inside.reader(), cells.start),
+                (inside.reader(), all.start),
                 top,
             );
         } else {
-            let pair = [(scratch.behind.reader(), faces.start), (scratch.states[0].reader(), faces.start)];
-            let owned = if layer < layers.end { faces.end } else { 0 };
+            let pair = [(scratch.behind.reader(), all.start), (lows.reader(), all.start)];
+            let owned = if is_owned { faces.end } else { 0 };
             scratch.first_order += self.inner_fluxes::<S, D>(simd, axis, &faces, owned, pair, top);
-        }
-        std::mem::swap(&mut scratch.behind, &mut scratch.states[1]);
-    }
-
-    #[inline(always)]
-    fn inner_states<S: Simd, const D: usize>(
-        &self,
-        simd: S,
-        axis: usize,
-        cells: &Range<usize>,
-        origin: usize,
-        [low, high]: &mut [Table; 2],
-    ) {
-        let (stride, gas, scheme) = (self.lattice.strides[axis], self.gas, self.scheme);
-        let (low, high) = (low.writer(), high.writer());
-        // One loop for each profile, so that none has a choice to make inside.
-        macro_rules! loops {
-            ($($profile:ident),*) => {
-                match scheme.profile {
-                    $(Profile::$profile => for Run { first, .. } in Vectors::over(cells, Lanes::<S>::WIDTH) {
-                        let (before, after) = (gas.load(simd, D + 2, first - stride), gas.load(simd, D + 2, first + stride));
-                        let line = [&before, &gas.load(simd, D + 2, first), &after];
-                        let states = reconstruct::<S, D>(Profile::$profile, &scheme, line);
-                        low.store(first - origin, &states[0][..D + 2]);
-                        high.store(first - origin, &states[1][..D + 2]);
-                    },)*
-                }
-            };
-        }
-        loops!(VanAlbada, Minmod, VanLeer, MonotonizedCentral, Unlimited, Flat);
-    }
-
-    #[inline(always)]
-    fn side_states<S: Simd, const D: usize>(
-        &self,
-        simd: S,
-        side: Side,
-        cells: Run,
-        origin: usize,
-        states: &mut [Table; 2],
-    ) {
-        let mut on_side = self.lattice.on_side(cells.first, side.axis);
-        for run in Vectors::along(cells, Lanes::<S>::WIDTH) {
-            let codes = self.codes[side.number()].load(simd, 1, on_side)[0];
-            let found = side.states::<S, D>(&self.lattice, &self.scheme, self.gas, run, codes);
-            for end in 0..2 {
-                states[end].writer().scatter(run.from(run.first - origin), &found[end][..D + 2]);
-            }
-            on_side += run.count;
         }
     }
 

@@ -21,19 +21,20 @@ impl Block {
         table.reader().load(Scalar::new(), self.width(), entry)
     }
 
-    /// Gives each cell a volume, and gas in the state that it has there.
-    pub fn place(&mut self, cells: impl Iterator<Item = (f64, [f64; 5])>) {
-        for (entry, (volume, q)) in self.lattice.entries().zip(cells) {
+    /// Fills each cell with gas in the state that it has there.
+    pub fn place(&mut self, states: Vec<[f64; 5]>) {
+        for (entry, q) in self.lattice.entries().zip(states) {
+            let volume = self.volumes.row(0)[entry];
             let amounts =
                 conserved::<Scalar, 3>(self.scheme.gamma, &q.map(Lanes::one)).map(|each| each * volume);
             let width = self.width();
             self.amounts.writer().store(entry, &amounts[..width]);
-            self.volumes.row_mut(0)[entry] = volume;
         }
         self.derive_gas();
     }
 
     fn derive_gas(&mut self) {
+        self.rated = false;
         for entry in self.lattice.entries() {
             let volume = Lanes::one(self.volumes.row(0)[entry]);
             let (q, width) = (

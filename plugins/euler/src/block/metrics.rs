@@ -5,10 +5,11 @@
 use super::lattice::{Lattice, Vectors};
 use super::table::{Reader, Run, Shared};
 use super::{Kernel, Tile};
-use crate::flux::{Face, VELOCITY, sound_speed};
+use crate::flux::{Face, Gas, VELOCITY, sound_speed};
 use crate::lanes::{Lanes, dot};
 use crate::sweep::{Vector, bilinear_terms, sweep_edge, sweep_quad};
 use pulp::Simd;
+use std::ops::Range;
 
 /// The rows of a table of faces.
 pub const AREA: usize = 0;
@@ -32,6 +33,8 @@ pub struct Measure<'a> {
     /// The time from the nodes' origins to the middle of the step.
     pub middle: f64,
     pub step: f64,
+    /// For each layer of nodes, the entries in it whose faces may have moved. None stands for all.
+    pub stirred: Option<&'a [Range<usize>]>,
     pub faces: [Shared<'a>; 3],
 }
 
@@ -46,7 +49,11 @@ impl Kernel for Measure<'_> {
                 along.end += 1;
             }
             for layer in extent.layers {
-                for run in Vectors::over(&self.lattice.span(&extent.rows, layer), Lanes::<S>::WIDTH) {
+                let mut span = self.lattice.span(&extent.rows, layer);
+                if let Some(stirred) = self.stirred {
+                    span = span.start.max(stirred[layer].start)..span.end.min(stirred[layer].end);
+                }
+                for run in Vectors::over(&span, Lanes::<S>::WIDTH) {
                     let (vector, rate) =
                         if D == 2 { self.edge(simd, axis, run) } else { self.quad(simd, axis, run) };
                     let area = dot::<S, D>(&vector, &vector).sqrt();
@@ -98,7 +105,78 @@ fn terms<S: Simd>(simd: S, nodes: Reader, first: usize, [along, across]: [usize;
     bilinear_terms([&a, &b, &c, &d])
 }
 
-/// Finds the greatest Λ/V of a tile, where Λ = ½ Σ A (|un − vg| + c) over the faces of a cell.
+/// Finds the volumes from the faces and the nodes at their origins. The divergence theorem makes it exact.
+pub struct Volumes<'a> {
+    pub lattice: Lattice,
+    pub origins: Reader<'a>,
+    pub faces: [Reader<'a>; 3],
+    pub volumes: Shared<'a>,
+}
+
+impl Kernel for Volumes<'_> {
+    #[inline(always)]
+    fn run<S: Simd, const D: usize>(&self, simd: S, tile: &mut Tile) {
+        let (strides, zero) = (self.lattice.strides, Lanes::splat(simd, 0.0));
+        for layer in tile.extent.layers.clone() {
+            for run in Vectors::over(&self.lattice.span(&tile.extent.rows, layer), Lanes::<S>::WIDTH) {
+                let mut sum = zero;
+                for axis in 0..D {
+                    let (mut edges, others) = ([zero; 3], [strides[(axis + 1) % D], strides[(axis + 2) % D]]);
+                    for corner in 0..1 << (D - 1) {
+                        let from = run.first + corner % 2 * others[0] + corner / 2 * others[1];
+                        let (from, to) = (
+                            self.origins.load(simd, D, from),
+                            self.origins.load(simd, D, from + strides[axis]),
+                        );
+                        for i in 0..D {
+                            edges[i] = edges[i] + (to[i] - from[i]);
+                        }
+                    }
+                    for entry in [run.first, run.first + strides[axis]] {
+                        let face = face(self.faces[axis].load(simd, D + 2, entry));
+                        sum = sum + face.area * dot::<S, D>(&edges, &face.normal);
+                    }
+                }
+                // SAFETY: the run lies in this tile's extent.
+                unsafe { self.volumes.scatter(run, &[sum / (D << D) as f64]) };
+            }
+        }
+        // The entry that ends a row has joined it to the next.
+        for layer in tile.extent.layers.clone() {
+            let first = self.lattice.span(&tile.extent.rows, layer).start + self.lattice.cells[0];
+            for run in Vectors::along(
+                Run { first, step: strides[1], count: tile.extent.rows.len() },
+                Lanes::<S>::WIDTH,
+            ) {
+                // SAFETY: as above.
+                unsafe { self.volumes.scatter(run, &[zero.like(f64::NAN)]) };
+            }
+        }
+    }
+}
+
+/// Λ/V of the cells from `first` on, where Λ = ½ Σ A (|un − vg| + c) over the faces of a cell.
+#[inline(always)]
+pub fn wave_rate<S: Simd, const D: usize>(
+    lattice: &Lattice,
+    gamma: f64,
+    faces: &[Reader; 3],
+    first: usize,
+    q: &Gas<S>,
+    volume: Lanes<S>,
+) -> Lanes<S> {
+    let (mut flow, mut area) = (volume.like(0.0), volume.like(0.0));
+    for axis in 0..D {
+        for entry in [first, first + lattice.strides[axis]] {
+            let face = face(faces[axis].load(volume.simd, D + 2, entry));
+            flow = flow + face.area * (dot::<S, D>(&q[VELOCITY..], &face.normal) - face.speed).abs();
+            area = area + face.area;
+        }
+    }
+    (flow + area * sound_speed(gamma, q)) * (0.5 / volume)
+}
+
+/// Finds the greatest of those in a tile. The last stage of a step does so too.
 pub struct WaveRate<'a> {
     pub lattice: Lattice,
     pub gamma: f64,
@@ -114,17 +192,9 @@ impl Kernel for WaveRate<'_> {
         for layer in tile.extent.layers.clone() {
             // The last vector may run on into other cells, which cannot change the block's maximum.
             for run in Vectors::over(&self.lattice.span(&tile.extent.rows, layer), Lanes::<S>::WIDTH) {
-                let q = self.gas.load(simd, D + 2, run.first);
-                let (sound, mut sum) = (sound_speed(self.gamma, &q), greatest.like(0.0));
-                for axis in 0..D {
-                    for entry in [run.first, run.first + self.lattice.strides[axis]] {
-                        let face = face(self.faces[axis].load(simd, D + 2, entry));
-                        sum = sum
-                            + face.area
-                                * ((dot::<S, D>(&q[VELOCITY..], &face.normal) - face.speed).abs() + sound);
-                    }
-                }
-                let rate = 0.5 * sum / self.volumes.load(simd, 1, run.first)[0];
+                let (q, volume) =
+                    (self.gas.load(simd, D + 2, run.first), self.volumes.load(simd, 1, run.first)[0]);
+                let rate = wave_rate::<S, D>(&self.lattice, self.gamma, &self.faces, run.first, &q, volume);
                 greatest = rate.above(greatest).select(rate, greatest);
             }
         }

@@ -10,18 +10,20 @@ mod metrics;
 mod path;
 mod sides;
 mod stage;
+mod states;
 mod table;
 
 use crate::flux::{DENSITY, PRESSURE};
 use crate::path::Tuning;
-use crate::runge_kutta::{Coefficients, stages};
-use crate::scheme::Scheme;
+use crate::runge_kutta::stages;
+use crate::scheme::{Profile, Scheme};
 use fluxes::{Fluxes, Scratch};
 use lattice::{Extent, Lattice};
 use metrics::Measure;
 use pulp::{Arch, Simd, WithSimd};
 use sides::Side;
 use stage::Stage;
+use std::ops::Range;
 use tenon_gas::{Integrator, Problem, Variables};
 
 use table::Table;
@@ -74,7 +76,7 @@ pub struct Block {
     lattice: Lattice,
     scheme: Scheme,
     free_stream: Variables,
-    stages: &'static [Coefficients],
+    integrator: Integrator,
     workers: Workers,
     boundary: Place,
     /// Whether the nodes move in this window.
@@ -82,6 +84,9 @@ pub struct Block {
     /// The mass, energy and momentum in each cell, which with the volumes are the state.
     amounts: Table,
     volumes: Table,
+    next_volumes: Table,
+    /// Whether the tiles have the wave rates of the gas and the faces as they are.
+    rated: bool,
     /// Density, pressure and velocity: now, and as the running stage leaves them.
     gas: Table,
     next: Table,
@@ -90,6 +95,8 @@ pub struct Block {
     /// Where the nodes were at the start of the window, and how they move in it.
     origins: Table,
     velocities: Table,
+    /// For each layer of nodes, the entries in it whose faces move in this window.
+    stirred: Vec<Range<usize>>,
     /// For each side, the condition of each face and the impulse on it in this window.
     codes: [Table; 6],
     impulses: [Table; 6],
@@ -132,15 +139,18 @@ impl Block {
             lattice,
             scheme,
             free_stream: problem.free_stream.unwrap_or_default(),
-            stages,
+            integrator,
             boundary: conditions.into_keys().collect(),
             moving: false,
             workers: Workers { host: host.clone(), instructions: tuning.instructions, dimension, tiles },
             amounts: table(dimension + 2),
             volumes: table(1),
+            next_volumes: table(usize::from(setup.moving)),
+            rated: false,
+            stirred: vec![0..0; cells[dimension - 1] + 1],
             gas: table(dimension + 2),
             next: table(dimension + 2),
-            rates: table(dimension + 2),
+            rates: table(if stages.len() > 1 { dimension + 2 } else { 0 }),
             faces: std::array::from_fn(|axis| table(if axis < dimension { dimension + 2 } else { 0 })),
             origins: table(dimension),
             velocities: table(dimension),
@@ -159,21 +169,43 @@ impl Block {
         }
     }
 
-    /// Measures the faces for a step that begins `elapsed` after the nodes set off.
-    fn measure(&mut self, elapsed: f64, step: f64) {
+    /// Finds the faces that have a node which moves.
+    fn find_stirred(&mut self, from: &[Point], to: &[Point]) {
+        let [_, row, ..] = self.lattice.strides;
+        let (layer, reach) = (
+            self.lattice.strides[self.lattice.dimension - 1],
+            if self.lattice.dimension == 3 { row + 1 } else { 1 },
+        );
+        let mut above = (usize::MAX, 0);
+        for (index, stirred) in self.stirred.iter_mut().enumerate().rev() {
+            let moves = |&at: &usize| from[index * layer + at] != to[index * layer + at];
+            let own = (0..layer)
+                .find(moves)
+                .zip((0..layer).rfind(moves))
+                .map_or((usize::MAX, 0), |(first, last)| (first, last + 1));
+            let (start, end) = (own.0.min(above.0).saturating_sub(reach), own.1.max(above.1));
+            (*stirred, above) = (index * layer + start.min(end)..index * layer + end, own);
+        }
+    }
+
+    /// Measures all faces as they are when the nodes set off, or those that move for a step that begins so long after.
+    fn measure(&mut self, elapsed_and_step: Option<(f64, f64)>) {
+        let (elapsed, step) = elapsed_and_step.unwrap_or_default();
+        self.rated = false;
         self.workers.run(&Measure {
             lattice: self.lattice,
             origins: self.origins.reader(),
             velocities: self.velocities.reader(),
             middle: elapsed + 0.5 * step,
             step,
+            stirred: elapsed_and_step.map(|_| &self.stirred[..]),
             faces: self.faces.each_mut().map(Table::shared),
         });
     }
 
     /// Takes the stages of one step. The error is the first cell that lost its density or pressure, with both.
     fn take_stages(&mut self, step: f64) -> Result<(), (usize, [f64; 2])> {
-        let (stages, moving) = (self.stages, self.moving);
+        let (stages, moving) = (stages(self.integrator), self.moving);
         for (index, &coefficients) in stages.iter().enumerate() {
             self.workers.run(&Stage {
                 fluxes: Fluxes {
@@ -191,7 +223,9 @@ impl Block {
                 step,
                 moving,
                 amounts: self.amounts.shared(),
-                volumes: self.volumes.shared(),
+                predicts: self.integrator == Integrator::Hancock && self.scheme.profile != Profile::Flat,
+                volumes: self.volumes.reader(),
+                next_volumes: self.next_volumes.shared(),
                 rates: self.rates.shared(),
                 next: self.next.shared(),
             });
@@ -203,6 +237,10 @@ impl Block {
             }
             std::mem::swap(&mut self.gas, &mut self.next);
         }
+        if moving {
+            std::mem::swap(&mut self.volumes, &mut self.next_volumes);
+        }
+        self.rated = true;
         Ok(())
     }
 

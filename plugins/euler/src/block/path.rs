@@ -1,12 +1,12 @@
 //! The block as the solver sees it.
 
 use super::Block;
-use super::metrics::WaveRate;
+use super::metrics::{Volumes, WaveRate};
 use super::table::Table;
 use crate::path::{Load, Path, Placement, unphysical};
 use tenon_gas::Variables;
 use tenon_gas::quantities::Local;
-use tenon_sdk::mesh::gauss;
+use tenon_sdk::mesh::vector::{add, scale};
 use tenon_sdk::prelude::*;
 
 impl Instance for Block {
@@ -17,15 +17,20 @@ impl Instance for Block {
 
 impl Path for Block {
     fn fill(&mut self, mesh: &Mesh, _: Option<Pose>, moving: bool, states: Vec<Variables>) -> Result<()> {
-        // A bilinear cell's Jacobian is linear, and a trilinear one's quadratic.
-        let rule = gauss(Shape::cube(mesh.dimension()), mesh.dimension() - 1);
-        let volume = |cell| {
-            let geometry = mesh.geometry(Entity::cell(cell));
-            rule.iter().map(|&(local, weight)| weight * geometry.jacobian(local)).sum()
-        };
-        self.place((0..states.len()).map(volume).zip(states));
+        // A mesh that cannot move is measured once, and its nodes are not kept.
+        if self.origins.is_empty() {
+            self.place(states);
+            return Ok(());
+        }
         self.set_course(&mesh.nodes, &mesh.nodes, 1.0);
-        self.measure(0.0, 0.0);
+        self.measure(None);
+        self.workers.run(&Volumes {
+            lattice: self.lattice,
+            origins: self.origins.reader(),
+            faces: self.faces.each_ref().map(Table::reader),
+            volumes: self.volumes.shared(),
+        });
+        self.place(states);
         if !moving {
             (self.origins, self.velocities) = Default::default();
         }
@@ -33,33 +38,46 @@ impl Path for Block {
     }
 
     fn centroids(&self, mesh: &Mesh) -> Vec<Point> {
-        (0..mesh.cell_count()).map(|cell| mesh.geometry(Entity::cell(cell)).centre()).collect()
+        let (dimension, [_, row, plane, _]) = (self.lattice.dimension, self.lattice.strides);
+        let edge = |first: usize| add(mesh.nodes[first], mesh.nodes[first + 1]);
+        let quad = |first: usize| add(edge(first), edge(first + row));
+        let centre = |first| {
+            if dimension == 2 {
+                scale(0.25, quad(first))
+            } else {
+                scale(0.125, add(quad(first), quad(first + plane)))
+            }
+        };
+        self.lattice.entries().map(centre).collect()
     }
 
     fn set_off(&mut self, mesh: &Mesh, destination: Option<&Placement>, start: f64, end: f64) -> Result<()> {
         self.moving = destination.is_some();
         if let Some(destination) = destination {
             self.set_course(&mesh.nodes, &destination.nodes, end - start);
-            self.measure(0.0, 0.0);
+            self.find_stirred(&mesh.nodes, &destination.nodes);
+            self.measure(None);
         }
         self.impulses[..2 * self.lattice.dimension].iter_mut().for_each(|side| side.row_mut(0).fill(0.0));
         Ok(())
     }
 
     fn unit_step(&mut self) -> f64 {
-        self.workers.run(&WaveRate {
-            lattice: self.lattice,
-            gamma: self.scheme.gamma,
-            gas: self.gas.reader(),
-            volumes: self.volumes.reader(),
-            faces: self.faces.each_ref().map(Table::reader),
-        });
+        if !std::mem::replace(&mut self.rated, true) {
+            self.workers.run(&WaveRate {
+                lattice: self.lattice,
+                gamma: self.scheme.gamma,
+                gas: self.gas.reader(),
+                volumes: self.volumes.reader(),
+                faces: self.faces.each_ref().map(Table::reader),
+            });
+        }
         1.0 / self.workers.tiles.iter().map(|tile| tile.wave_rate).fold(0.0, f64::max)
     }
 
     fn step(&mut self, mesh: &Mesh, elapsed: f64, step: f64) -> Result<()> {
         if self.moving {
-            self.measure(elapsed, step);
+            self.measure(Some((elapsed, step)));
         }
         self.take_stages(step).map_err(|(cell, state)| unphysical(mesh, cell, state))
     }

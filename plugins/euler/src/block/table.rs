@@ -43,6 +43,10 @@ impl Table {
         Self { start: data.as_ptr().align_offset(LINE * size_of::<f64>()) % LINE, data, rows, stride }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.rows == 0
+    }
+
     pub fn row(&self, row: usize) -> &[f64] {
         &self.data[self.start + row * self.stride..][..self.stride]
     }
@@ -177,6 +181,11 @@ impl Reader<'_> {
 pub struct Writer<'a>(Cursor<'a>);
 
 impl Writer<'_> {
+    #[inline(always)]
+    pub fn load<S: Simd>(self, simd: S, rows: usize, first: usize) -> [Lanes<S>; 5] {
+        self.0.load(simd, rows, first)
+    }
+
     #[inline(always)]
     pub fn store<S: Simd>(self, first: usize, lanes: &[Lanes<S>]) {
         self.0.store(first, lanes);

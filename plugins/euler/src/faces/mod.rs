@@ -35,7 +35,7 @@ use dual_time::Past;
 use pulp::Scalar;
 use std::sync::atomic::{AtomicU64, Ordering};
 use tenon_gas::quantities::Local;
-use tenon_gas::{Condition, Problem, Variables, periodic_twins, velocity, with_velocity};
+use tenon_gas::{Condition, Integrator, Problem, Variables, periodic_twins, velocity, with_velocity};
 use tenon_sdk::mesh::vector::{distance, subtract};
 use tenon_sdk::prelude::*;
 use threads::Threads;
@@ -105,6 +105,11 @@ impl FacePath {
         tuning: Tuning,
         host: &Host,
     ) -> Result<Self> {
+        if setup.transient && keys.integrator == Some(Integrator::Hancock) {
+            return Err(Error::input("`Hancock` cannot solve this flow")
+                .help("it takes an inviscid gas in one structured block, in fixed axes, with walls, `FarField` and `Outflow`; use `Rk2`")
+                .in_key("integrator"));
+        }
         let (mesh, boundaries) = (&setup.mesh, &problem.boundaries);
         let governing = boundaries.governing(mesh)?;
         let joined = |entry: &Option<usize>| {
@@ -121,7 +126,7 @@ impl FacePath {
             frame: Pose::default(),
         };
         let workers = (Threads { host: host.clone(), count: tuning.threads }, tuning.instructions);
-        let stages = if setup.transient { stages(keys.integrator) } else { &[] };
+        let stages = if setup.transient { stages(keys.integrator.unwrap_or(Integrator::Rk2)) } else { &[] };
         Ok(Self {
             impulses: vec![Load::default(); borders.len()],
             rates: vec![[0.0; 5]; if stages.is_empty() { 0 } else { mesh.cell_count() }],

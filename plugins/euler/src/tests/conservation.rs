@@ -10,8 +10,7 @@ fn uniform_flow_survives_random_mesh_motion() {
         schemes.flat_map(|scheme| meshes().into_iter().map(move |mesh| (mesh, scheme)))
     {
         let velocity = &[0.8 * mach, -0.48 * mach, 0.36 * mach][..mesh.dimension()];
-        let viscosity =
-            (flux == Flux::Roe && integrator != Integrator::Rk2).then_some(Viscosity::Constant(1e-3));
+        let viscosity = (flux == Flux::Roe && integrator.is_some()).then_some(Viscosity::Constant(1e-3));
         let gas = AleEuler { flux, integrator, viscosity, ..gas(velocity, &[("all", Condition::FarField)]) };
         let mut shaken = Shaken::new(&mesh, gas, native());
         let moved = (0..100).map(|_| shaken.window()).last().unwrap();

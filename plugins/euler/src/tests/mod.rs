@@ -14,7 +14,8 @@ use tenon_gas::*;
 use tenon_sdk::prelude::*;
 
 const FLUXES: [Flux; 3] = [Flux::Hllc, Flux::Roe, Flux::Rusanov];
-const INTEGRATORS: [Integrator; 3] = [Integrator::Rk2, Integrator::Rk3, Integrator::DualTime];
+/// None is `Hancock` on a block, and `Rk2` on any other mesh.
+const INTEGRATORS: [Option<Integrator>; 3] = [None, Some(Integrator::Rk3), Some(Integrator::DualTime)];
 
 /// A flow in the unit box, all of whose nodes jump about at random.
 struct Shaken {
@@ -91,7 +92,7 @@ fn gas(velocity: &[f64], boundaries: &[(&str, Condition)]) -> AleEuler {
         flux: Flux::Hllc,
         reconstruction: Reconstruction::Muscl,
         limiter: Limiter::VanAlbada,
-        integrator: Integrator::Rk2,
+        integrator: None,
         cfl: None,
         tolerance: 1e-9,
         reduction: 1e-4,

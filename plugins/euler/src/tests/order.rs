@@ -120,7 +120,18 @@ fn the_faces_of_a_block_give_what_its_lines_give() {
         (Flux::Roe, Reconstruction::Muscl, Limiter::MonotonizedCentral),
     ] {
         let [lines, faces] = [Condition::FarField, Condition::Periodic].map(|sides| {
-            misses(&mesh, AleEuler { flux, reconstruction, limiter, ..vortex(&mesh, sides) }, 0.0, (0.2, 4))
+            misses(
+                &mesh,
+                AleEuler {
+                    flux,
+                    reconstruction,
+                    limiter,
+                    integrator: Some(Integrator::Rk2),
+                    ..vortex(&mesh, sides)
+                },
+                0.0,
+                (0.2, 4),
+            )
         });
         assert!(
             lines.iter().zip(faces).all(|(lines, faces)| (lines - faces).abs() < 1e-9),
@@ -133,7 +144,8 @@ fn the_faces_of_a_block_give_what_its_lines_give() {
 fn dual_time_stepping_is_second_order_on_a_moving_mesh() {
     let mesh = square(10.0, 32);
     let run = |integrator, windows| {
-        let keys = AleEuler { integrator, reduction: 1e-6, ..vortex(&mesh, Condition::Periodic) };
+        let keys =
+            AleEuler { integrator: Some(integrator), reduction: 1e-6, ..vortex(&mesh, Condition::Periodic) };
         misses(&mesh, keys, 0.5, (1.0, windows))
     };
     let fine = run(Integrator::Rk3, 320);

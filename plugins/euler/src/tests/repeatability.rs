@@ -29,10 +29,16 @@ fn neither_vector_width_nor_threads_change_a_bit() {
         .map(unit_box)
         .into_iter()
         .chain([simplices(&unit_box(&[31, 37])), simplices(&unit_box(&[7, 8, 9]))]);
-    for ((mesh, limiter), flux) in meshes.zip(LIMITERS.into_iter().cycle()).zip(FLUXES.into_iter().cycle()) {
+    let choices = meshes.zip(LIMITERS.into_iter().cycle()).zip(FLUXES.into_iter().cycle());
+    for (((mesh, limiter), flux), integrator) in
+        choices.flat_map(|each| [(each.clone(), None), (each, Some(Integrator::Rk2))])
+    {
         let end_state = |tuning| {
-            let mut shaken =
-                Shaken::new(&mesh, AleEuler { limiter, flux, ..blast(mesh.dimension(), false) }, tuning);
+            let mut shaken = Shaken::new(
+                &mesh,
+                AleEuler { limiter, flux, integrator, ..blast(mesh.dimension(), false) },
+                tuning,
+            );
             (0..3).for_each(|_| drop(shaken.window()));
             Snapshot::of(&mut shaken.flow).unwrap()
         };
@@ -52,7 +58,7 @@ fn a_window_repeats_bit_for_bit_after_a_rollback() {
     for (mesh, integrator) in
         meshes().into_iter().flat_map(|mesh| INTEGRATORS.map(|each| (mesh.clone(), each)))
     {
-        let viscosity = (integrator != Integrator::Rk2).then_some(Viscosity::Constant(0.01));
+        let viscosity = integrator.is_some().then_some(Viscosity::Constant(0.01));
         let mut shaken = Shaken::new(
             &mesh,
             AleEuler { integrator, viscosity, ..blast(mesh.dimension(), false) },

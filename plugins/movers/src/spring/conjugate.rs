@@ -1,7 +1,9 @@
-//! Conjugate gradients with an incomplete Cholesky factor, started from earlier solutions.
+//! Conjugate gradients with an incomplete Cholesky factor or multigrid, started from earlier solutions.
 
+use super::multigrid::Multigrid;
+use tenon_multigrid::inner;
 use tenon_sdk::prelude::*;
-use tenon_sdk::sprs::{CsMat, TriMat};
+use tenon_sdk::sprs::CsMat;
 
 /// How many solutions are remembered. The motion of a structure has few modes that matter.
 const REMEMBERED: usize = 6;
@@ -43,15 +45,26 @@ impl Matrix {
     }
 
     pub fn both_triangles(&self) -> CsMat<f64> {
-        let mut entries = TriMat::new((self.diagonal.len(), self.diagonal.len()));
-        for (row, &own) in self.diagonal.iter().enumerate() {
-            entries.add_triplet(row, row, own);
-            for (column, value) in self.row(row) {
-                entries.add_triplet(row, column, value);
-                entries.add_triplet(column, row, value);
-            }
+        let size = self.diagonal.len();
+        let mut next: Vec<usize> = (0..size).map(|row| self.range(row).len() + 1).collect();
+        self.columns.iter().for_each(|&column| next[column as usize] += 1);
+        let mut starts = vec![0];
+        for row in 0..size {
+            starts.push(starts[row] + std::mem::replace(&mut next[row], starts[row]));
         }
-        entries.to_csc()
+        let (mut rows, mut values) = (vec![0; starts[size]], vec![0.0; starts[size]]);
+        let mut put = |column: usize, row: usize, value: f64| {
+            (rows[next[column]], values[next[column]]) = (row, value);
+            next[column] += 1;
+        };
+        for row in 0..size {
+            for (column, value) in self.row(row) {
+                put(row, column, value);
+                put(column, row, value);
+            }
+            put(row, row, self.diagonal[row]);
+        }
+        CsMat::new_csc((size, size), starts, rows, values)
     }
 
     fn multiply(&self, x: &[f64], product: &mut [f64]) {
@@ -96,9 +109,15 @@ impl Matrix {
     }
 }
 
+enum Preconditioner {
+    Incomplete(Matrix),
+    Multigrid(Multigrid),
+}
+
 #[derive(Default)]
 pub struct Conjugate {
-    factor: Option<Matrix>,
+    multigrid: bool,
+    preconditioner: Option<Preconditioner>,
     /// The latest solutions, end to end and the newest first.
     earlier: Vec<f64>,
     /// xᵀ K y for each of them, with itself and with the older ones.
@@ -106,20 +125,32 @@ pub struct Conjugate {
 }
 
 impl Conjugate {
+    pub fn new(multigrid: bool) -> Self {
+        Self { multigrid, ..Self::default() }
+    }
+
     /// The solution, once the preconditioner asks for no correction above `goal`; or nothing if it stalls.
     pub fn solve(&mut self, matrix: &Matrix, load: &[f64], goal: f64) -> Option<Vec<f64>> {
-        if self.factor.is_none() {
+        if self.preconditioner.is_none() {
+            let multigrid = self.multigrid.then(|| Multigrid::new(&matrix.both_triangles())).flatten();
             // Springs that couple the components can make a pivot negative.
-            self.factor =
-                [1.0, 1.001, 1.01, 1.1, 2.0].into_iter().find_map(|raised| matrix.incomplete_factor(raised));
+            let incomplete = || {
+                [1.0, 1.001, 1.01, 1.1, 2.0].into_iter().find_map(|raised| matrix.incomplete_factor(raised))
+            };
+            self.preconditioner = multigrid
+                .map(Preconditioner::Multigrid)
+                .or_else(|| incomplete().map(Preconditioner::Incomplete));
         }
-        let (factor, mut x) = (self.factor.as_ref()?, self.guess(load));
+        let mut x = self.guess(load);
         let [mut response, mut correction, mut direction] = [(); 3].map(|()| vec![0.0; load.len()]);
         matrix.multiply(&x, &mut response);
         let mut residual: Vec<f64> = load.iter().zip(&response).map(|(load, force)| load - force).collect();
         let mut before = f64::INFINITY;
         for iteration in 0..MOST_ITERATIONS {
-            factor.substitute(&residual, &mut correction);
+            match self.preconditioner.as_mut()? {
+                Preconditioner::Incomplete(factor) => factor.substitute(&residual, &mut correction),
+                Preconditioner::Multigrid(multigrid) => multigrid.apply(&residual, &mut correction),
+            }
             if correction.iter().all(|change| change.abs() <= goal) {
                 if iteration > 0 {
                     matrix.multiply(&x, &mut response);
@@ -172,13 +203,6 @@ impl Conjugate {
             *energy = inner(other, forces);
         }
     }
-}
-
-/// a · b, in four running sums so that no addition waits for the last.
-fn inner(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, rest_a), (b, rest_b)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let sums = a.iter().zip(b).fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
-    sums.iter().sum::<f64>() + tenon_sdk::fem::dot(rest_a, rest_b)
 }
 
 impl Instance for Conjugate {

@@ -1,9 +1,8 @@
 //! The springs of a mesh, and the stiffness between nodes that they add up to.
 
 use super::Spring;
-use std::ops::Range;
 use tenon_sdk::mesh::vector::{add, combine, cross, distance, dot, length, scale, subtract, unit};
-use tenon_sdk::mesh::{Corners, Geometry};
+use tenon_sdk::mesh::{Corners, Geometry, Graph};
 use tenon_sdk::prelude::*;
 
 /// Pairs of a cell's corners.
@@ -28,7 +27,7 @@ impl Stiffness {
             2.0 => 1.0 / (length * length),
             exponent => (reference / length).powf(exponent) / (reference * reference),
         };
-        let along_edges = Graph::new(mesh, |shape| edges(shape, spring.diagonals));
+        let along_edges = Graph::new(mesh, |shape, a, b| edges(shape, spring.diagonals).contains(&[a, b]));
         if !spring.is_axial() {
             let mut entries = vec![0.0; along_edges.columns.len()];
             for (node, &position) in mesh.nodes.iter().enumerate() {
@@ -42,7 +41,7 @@ impl Stiffness {
             return Self { graph: along_edges, entries: Entries::Scalar(entries) };
         }
 
-        let graph = Graph::new(mesh, |shape| pairs(shape.corners().len()).collect());
+        let graph = Graph::of_cells(mesh);
         let mut blocks = vec![[[0.0; 3]; 3]; graph.columns.len()];
         // A spring's energy is ½ k (Σ gradient · displacement)², summed over its nodes.
         let mut attach = |k: f64, nodes: &[usize], gradients: &[Point]| {
@@ -151,43 +150,5 @@ fn for_each_local<S: AsRef<[usize]>>(
         for set in &known[index].1 {
             visit(&set.as_ref().iter().map(|&corner| nodes[corner]).collect::<Corners<_>>());
         }
-    }
-}
-
-/// Which nodes are joined. Each is joined to itself.
-pub struct Graph {
-    starts: Vec<usize>,
-    pub columns: Vec<u32>,
-}
-
-impl Graph {
-    fn new(mesh: &Mesh, joined: impl Fn(Shape) -> Pairs) -> Self {
-        let alone = |node| {
-            let mut row = Vec::with_capacity(8);
-            row.push(node as u32);
-            row
-        };
-        let mut rows: Vec<Vec<u32>> = (0..mesh.nodes.len()).map(alone).collect();
-        for_each_local(mesh, joined, |ends| {
-            if !rows[ends[0]].contains(&(ends[1] as u32)) {
-                rows[ends[0]].push(ends[1] as u32);
-                rows[ends[1]].push(ends[0] as u32);
-            }
-        });
-        let (mut starts, mut columns) = (vec![0], Vec::new());
-        for mut row in rows {
-            row.sort_unstable();
-            columns.extend(row);
-            starts.push(columns.len());
-        }
-        Self { starts, columns }
-    }
-
-    pub fn row(&self, node: usize) -> Range<usize> {
-        self.starts[node]..self.starts[node + 1]
-    }
-
-    fn find(&self, row: usize, column: usize) -> usize {
-        self.starts[row] + self.columns[self.row(row)].partition_point(|&each| (each as usize) < column)
     }
 }

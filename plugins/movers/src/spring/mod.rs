@@ -2,6 +2,7 @@
 
 mod conjugate;
 mod energy;
+mod multigrid;
 mod network;
 
 use crate::increments::Increments;
@@ -39,7 +40,8 @@ pub struct Spring {
     /// By default it is the diagonal of the box around the mesh.
     #[key(unit = "m", above = 0)]
     pub length: Option<f64>,
-    /// Whether the equations are factored, and not solved by conjugate gradients. By default they are in 2D.
+    /// Whether the equations are factored, and not solved by conjugate gradients. By default they are
+    /// in 2D, up to half a million nodes.
     pub direct: Option<bool>,
     /// The correction at which conjugate gradients stop, over the greatest motion of the boundary.
     #[key(default = 1e-6, least = 1e-14, below = 1)]

@@ -9,6 +9,12 @@ use tenon_sdk::prelude::*;
 
 const AXES: [Point; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
+/// Up to this many nodes in a plane, a factorisation repays its cost within a few steps.
+const FACTORED: usize = 500_000;
+
+/// From this many unknowns on, multigrid does.
+const MULTIGRID: usize = 20_000;
+
 /// A node, and a direction in which it may move.
 type Unknown = (usize, Point);
 
@@ -52,15 +58,21 @@ impl Network {
                 None => {}
             }
         }
-        let sets = match !spring.is_axial() && unknowns.iter().all(|unknown| axes.contains(&unknown.1)) {
-            true => axes
-                .iter()
-                .map(|axis| unknowns.iter().filter(|each| each.1 == *axis).copied().collect())
-                .collect(),
-            false => vec![unknowns],
+        let sets: Vec<Vec<Unknown>> =
+            match !spring.is_axial() && unknowns.iter().all(|unknown| axes.contains(&unknown.1)) {
+                true => axes
+                    .iter()
+                    .map(|axis| unknowns.iter().filter(|each| each.1 == *axis).copied().collect())
+                    .collect(),
+                false => vec![unknowns],
+            };
+        let direct = spring.direct.unwrap_or(mesh.dimension() < 3 && mesh.nodes.len() <= FACTORED);
+        // Multigrid takes neighbours to move alike, which holds only within one component.
+        let separate = sets.len() > 1;
+        let system = |unknowns: Vec<Unknown>| {
+            let iterative = (!direct).then(|| Conjugate::new(separate && unknowns.len() >= MULTIGRID));
+            System::new(unknowns, &stiffness, |node| blocked[node].is_none(), iterative)
         };
-        let direct = spring.direct.unwrap_or(mesh.dimension() < 3);
-        let system = |unknowns| System::new(unknowns, &stiffness, |node| blocked[node].is_none(), direct);
         let normals = setup.sliding.iter().flat_map(|sliding| &sliding.normals).fold(
             Vec::new(),
             |mut normals, &normal| {
@@ -98,7 +110,7 @@ impl System {
         unknowns: Vec<Unknown>,
         stiffness: &Stiffness,
         is_given: impl Fn(usize) -> bool,
-        direct: bool,
+        iterative: Option<Conjugate>,
     ) -> Self {
         let mut of_node = vec![0..0; unknowns.last().map_or(0, |last| last.0 + 1)];
         for (number, &(node, _)) in unknowns.iter().enumerate() {
@@ -117,7 +129,7 @@ impl System {
                 }
             }
         }
-        let iterative = (!direct).then(Conjugate::default);
+
         Self { unknowns, matrix, ties, iterative, factors: None }
     }
 

@@ -168,7 +168,7 @@ impl FieldSolver for Solver {
 
         let mut x = vec![0.0; free.count];
         bounds.iter().for_each(|bound| x[bound.unknown as usize] = bound.limit);
-        let linear = Linear::new(&self.host, &self.beam.linear_solver, false);
+        let linear = Linear::new(&self.host, Some(&self.beam.linear_solver));
         let mut active_set =
             ActiveSet::new(&linear, self.beam.max_iterations.unwrap_or(100 + 20 * bounds.len()));
         let forces = active_set.solve(problem, &mut x).map_err(|error| match active_set.exhausted() {

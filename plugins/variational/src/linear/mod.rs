@@ -1,17 +1,21 @@
 //! Symmetric positive definite systems. The host's linear solver factors the small ones, and the
 //! coarsest level of multigrid for the large ones.
 
-mod coarsening;
-mod matrix;
-mod multigrid;
+mod merging;
 
-pub use coarsening::{Level, coarsen};
-pub use matrix::{HELD, Matrix, Merging, diagonal, from_symmetric, pruned, residual, row, row_times, times};
+pub use merging::{Merging, pruned};
+pub use tenon_multigrid::{
+    HELD, Level, Matrix, coarsen, diagonal, from_symmetric, residual, row, row_times, times,
+};
 
+use tenon_multigrid::{Cycle, Progress, peak};
 use tenon_sdk::prelude::*;
 
 /// Up to this size a factorisation is as fast as multigrid.
 const SMALL: usize = 2000;
+
+/// About four times what a well-shaped mesh needs.
+const MOST_CYCLES: usize = 80;
 
 type Create = dyn Fn(&Pattern) -> Result<Box<dyn LinearSolver>> + Send;
 
@@ -22,9 +26,10 @@ pub struct Linear {
 }
 
 impl Linear {
-    pub fn new(host: &Host, choice: &Choice<dyn LinearSolver>, multigrid: bool) -> Self {
-        let (host, choice) = (host.clone(), choice.clone());
-        Self { create: Box::new(move |pattern| host.create(&choice, pattern)), multigrid }
+    /// A solver that the case names is given every system whole.
+    pub fn new(host: &Host, named: Option<&Choice<dyn LinearSolver>>) -> Self {
+        let (host, choice) = (host.clone(), named.cloned().unwrap_or_else(|| Choice::named("Cholesky")));
+        Self { create: Box::new(move |pattern| host.create(&choice, pattern)), multigrid: named.is_none() }
     }
 
     /// A direct solver for matrices with the pattern of this one, which it has factored.
@@ -45,8 +50,7 @@ impl Linear {
         self.system_holding(matrix, levels, vec![false; matrix.rows()])
     }
 
-    /// With some unknowns held at zero. They are left out on every level, so the levels of the
-    /// whole matrix serve for any choice of them.
+    /// With some unknowns held at zero.
     pub fn system_holding<'a>(
         &'a self,
         matrix: &'a Matrix,
@@ -54,14 +58,9 @@ impl Linear {
         held: Vec<bool>,
     ) -> Result<System<'a>> {
         let levels = if self.uses_levels(matrix) { levels } else { &[] };
-        let mut held = vec![held];
-        for (index, level) in levels.iter().enumerate() {
-            let kept = held[index].iter().zip(&level.numbers).filter(|(_, number)| **number != HELD);
-            held.push(kept.map(|(held, _)| *held).collect());
-        }
-        let direct =
-            Direct::new(self, levels.last().map_or(matrix, |level| &level.matrix), &held[levels.len()])?;
-        Ok(System { linear: self, matrix, levels, held, direct })
+        let cycle = Cycle::new(levels, held.clone());
+        let direct = Direct::new(self, levels.last().map_or(matrix, |level| &level.matrix), &cycle.held)?;
+        Ok(System { linear: self, matrix, levels, held, cycle, direct })
     }
 }
 
@@ -83,22 +82,25 @@ pub struct System<'a> {
     linear: &'a Linear,
     matrix: &'a Matrix,
     levels: &'a [Level],
-    /// For the matrix, and then for each level.
-    held: Vec<Vec<bool>>,
-    /// For the coarsest of them.
+    held: Vec<bool>,
+    cycle: Cycle,
+    /// For the coarsest level.
     direct: Direct,
 }
 
 impl System<'_> {
     pub fn solve(&mut self, right: &[f64], goal: Goal) -> Result<Vec<f64>> {
-        if !self.levels.is_empty() {
-            if let Some(solution) = self.iterate(right, goal)? {
-                return Ok(solution);
-            }
+        let mut x = vec![0.0; right.len()];
+        let is_enough = |now: Progress| {
+            peak(now.error) <= (goal.relative * peak(now.solution)).max(goal.absolute / now.scale)
+        };
+        let coarsest = &mut |right: &[f64], x: &mut [f64]| self.direct.solve(right, x);
+        if self.cycle.solve(self.levels, (right, &mut x), coarsest, MOST_CYCLES, is_enough)?.is_none() {
             // Multigrid can stall on very stretched quadrilaterals; a factorisation cannot.
-            (self.levels, self.direct) = (&[], Direct::new(self.linear, self.matrix, &self.held[0])?);
+            (self.levels, self.direct) = (&[], Direct::new(self.linear, self.matrix, &self.held)?);
+            self.direct.solve(right, &mut x)?;
         }
-        self.direct.solve(right)
+        Ok(x)
     }
 }
 
@@ -115,10 +117,11 @@ impl Direct {
         Ok(Self { free, solver })
     }
 
-    fn solve(&mut self, right: &[f64]) -> Result<Vec<f64>> {
+    fn solve(&mut self, right: &[f64], x: &mut [f64]) -> Result<()> {
         let (right, mut solution) = (self.free.forces(right), vec![0.0; self.free.count]);
         self.solver.iter_mut().try_for_each(|solver| solver.solve(&right, &mut solution))?;
-        Ok(self.free.expand(&solution))
+        x.copy_from_slice(&self.free.expand(&solution));
+        Ok(())
     }
 }
 

@@ -38,7 +38,7 @@ fn multigrid_recovers_a_rough_solution_on_distorted_cells() {
     quads.nodes.iter_mut().for_each(|node| node[1] += 0.004 * random.f64());
     for mesh in [triangulate(&quads), quads] {
         let inner = Merging::holding(mesh.nodes.iter().map(|node| node[0] == 0.0));
-        let matrix = inner.matrix(&Laplacian::new(&mesh).assemble(&mesh, |_| 1.0));
+        let matrix = inner.matrix(&Laplacian::new(&mesh).matrix);
         let exact: Vec<f64> = (0..inner.count).map(|_| random.f64()).collect();
         let (linear, levels) = (dense(), coarsen(&matrix, 0));
         let found = linear.system(&matrix, &levels).unwrap().solve(&times(&matrix, &exact), Goal::FULL);

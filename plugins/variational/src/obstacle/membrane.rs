@@ -28,8 +28,8 @@ impl Membrane {
     pub fn new(obstacle: &Obstacle, mesh: Mesh) -> Result<Self> {
         require_plane(&mesh, "Obstacle")?;
         let held = held_heights(obstacle, &mesh)?;
-        let mut laplacian = Laplacian::new(&mesh);
-        let (matrix, areas) = (pruned(&laplacian.assemble(&mesh, |_| 1.0)), laplacian.areas);
+        let Laplacian { matrix, areas } = Laplacian::new(&mesh);
+        let matrix = pruned(matrix);
         let mut pieces = Pieces::of(&mesh);
         let hung: BTreeSet<usize> =
             (0..held.len()).filter(|&node| held[node].is_some()).map(|node| pieces.find(node)).collect();

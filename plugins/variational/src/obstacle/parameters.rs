@@ -35,12 +35,9 @@ pub struct Obstacle {
     /// The most iterations: by default 1000 passes of `ActiveSet` or 100000 sweeps of `ProjectedSor`.
     #[key(least = 1, most = 1e9)]
     pub max_iterations: Option<usize>,
-    /// Whether large systems are solved by multigrid, and not factored whole.
-    #[key(default = true)]
-    pub multigrid: bool,
-    /// The solver for the systems that are factored.
-    #[key(default = Choice::named("Cholesky"))]
-    pub linear_solver: Choice<dyn LinearSolver>,
+    /// What solves each system whole. By default `Cholesky` takes the small ones,
+    /// and multigrid the large ones.
+    pub linear_solver: Option<Choice<dyn LinearSolver>>,
 }
 
 /// The support of an edge.

@@ -44,7 +44,7 @@ impl Component for Obstacle {
     fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
         let membrane = Membrane::new(&self, setup.mesh)?;
         Ok(Box::new(Solver {
-            linear: Linear::new(host, &self.linear_solver, self.multigrid),
+            linear: Linear::new(host, self.linear_solver.as_ref()),
             obstacle: self,
             height: membrane.rim.clone(),
             contact_pressure: vec![0.0; membrane.mesh.nodes.len()],

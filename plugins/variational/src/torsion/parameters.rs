@@ -36,12 +36,9 @@ pub struct Torsion {
     /// `ProjectedSor` or 5000 steps of `Uzawa`.
     #[key(least = 1, most = 1e9)]
     pub max_iterations: Option<usize>,
-    /// Whether large systems are solved by multigrid, and not factored whole. `Uzawa` factors them.
-    #[key(default = true)]
-    pub multigrid: bool,
-    /// The solver for the systems that are factored.
-    #[key(default = Choice::named("Cholesky"))]
-    pub linear_solver: Choice<dyn LinearSolver>,
+    /// What solves each system whole. By default `Cholesky` takes the small ones and those of `Uzawa`,
+    /// and multigrid the large ones.
+    pub linear_solver: Option<Choice<dyn LinearSolver>>,
 }
 
 /// What is given.

@@ -63,12 +63,11 @@ impl Section {
             .at(mesh.nodes[piece.nodes[0]]));
         }
 
-        let mut laplacian = Laplacian::new(&mesh);
-        let (whole, mut areas) = (laplacian.assemble(&mesh, |_| 1.0), unknowns.forces(&laplacian.areas));
-        drop(laplacian);
+        let laplacian = Laplacian::new(&mesh);
+        let mut areas = unknowns.forces(&laplacian.areas);
+        let matrix = unknowns.matrix(&pruned(laplacian.matrix));
         areas[first_hole..].iter_mut().zip(holes()).for_each(|(area, hole)| *area -= hole.area);
-        let (matrix, heap) =
-            (pruned(&unknowns.matrix(&whole)), Heap::new(&mesh, &pieces, &unknowns, first_hole));
+        let heap = Heap::new(&mesh, &pieces, &unknowns, first_hole);
         Ok(Self {
             holes: unknowns.count - first_hole,
             mesh,

@@ -89,7 +89,7 @@ impl Component for Torsion {
         let (Load::Twist(load) | Load::Torque(load)) = self.load;
         let zeros = vec![0.0; section.areas.len()];
         let solver = Solver {
-            linear: Linear::new(host, &self.linear_solver, self.multigrid),
+            linear: Linear::new(host, self.linear_solver.as_ref()),
             host: host.clone(),
             torsion: self,
             levels: Vec::new(),

@@ -17,7 +17,7 @@ pub fn solve(torsion: &Torsion, section: &Section, linear: &Linear, given: Given
     let of_cell = |cell| rules.samples(mesh, cell).map(move |sample| (cell, sample));
     let samples: Vec<(usize, Sample)> = (0..mesh.cell_count()).flat_map(of_cell).collect();
     let mut q = vec![0.0; samples.len()];
-    let mut solver = linear.factor(&section.unknowns.matrix(&laplacian.assemble(mesh, |_| 1.0)))?;
+    let mut solver = linear.factor(&section.unknowns.matrix(&laplacian.matrix))?;
     let mut tolerance = torsion.tolerance.unwrap_or(1e-3);
     if let Given::Volume(volume) = given {
         // The twist is the more sensitive to the stress, the closer the torque is to its limit.
@@ -53,7 +53,8 @@ pub fn solve(torsion: &Torsion, section: &Section, linear: &Linear, given: Given
         {
             break error;
         }
-        solver.factor(section.unknowns.matrix(&laplacian.assemble(mesh, |point| 1.0 + q[point])).data())?;
+        laplacian.assemble(mesh, |point| 1.0 + q[point]);
+        solver.factor(section.unknowns.matrix(&laplacian.matrix).data())?;
     };
     let help = match (torsion.relaxation, given) {
         (Some(_), _) => "lower `relaxation` or leave it out, or raise `max_iterations`",

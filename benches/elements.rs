@@ -1,15 +1,9 @@
 //! What a call into a plugin costs: the bending stiffness of a plate, assembled with the same element
 //! through its library and called directly.
-//!
-//!     cargo bench --bench boundary
 
-use std::error::Error;
-use std::path::Path;
-use std::process::Command;
-use std::sync::Arc;
+use crate::program::{self, Peers};
 use std::time::Instant;
 use tenon_plugin_plate_elements::{Dkq, Dkt, Mitc4, Morley};
-use tenon_runtime::{Registry, SearchPlace, bare_host};
 use tenon_sdk::fem::{Assembly, Constraints, Numbering};
 use tenon_sdk::mesh::generate::{block, graded, triangulate};
 use tenon_sdk::prelude::*;
@@ -83,7 +77,7 @@ fn add_bending(matrix: &mut [f64], [xx, yy, xy]: [&[f64]; 3], area: f64) {
     }
 }
 
-fn measure<E: Component + PlateElement>(mut direct: E, host: &Host) -> Result<()> {
+fn compare<E: Component + PlateElement>(mut direct: E, host: &Host) -> Result<()> {
     let mut loaded = host.create::<dyn PlateElement>(&Choice::named(E::NAME), &PlateSetup::default())?;
     let (mut plate, mut least) = (Plate::new(&direct.layout()?), [[f64::INFINITY; 2]; 2]);
     for _ in 0..ROUNDS {
@@ -101,20 +95,16 @@ fn measure<E: Component + PlateElement>(mut direct: E, host: &Host) -> Result<()
     Ok(())
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
-    let listed = Command::new(env!("CARGO_BIN_EXE_tenon")).args(["plugins", "--json"]).output()?;
-    let listed: serde_json::Value = serde_json::from_slice(&listed.stdout)?;
-    let mut components = listed["components"].as_array().into_iter().flatten();
-    let bundled = components.find(|each| each["name"] == Dkt::NAME && each["origin"] == SearchPlace::BUNDLED);
-    let library =
-        bundled.and_then(|each| each["library"].as_str()).ok_or("the program has no plate elements")?;
-    let host =
-        bare_host(&Arc::new(Registry::load(vec![SearchPlace::new("", Path::new(library))], |_, _| Ok(()))));
-
+pub fn measure(_: &Peers) -> program::Result<()> {
+    let host = program::host()?;
     println!("{CELLS} x {CELLS} squares, the least wall time of {ROUNDS} rounds taken in turns");
     println!("{:<8}{:>10}{:>11}{:>8}{:>16}", "element", "direct ms", "plugin ms", "ratio", "operators alone");
-    measure(Dkt {}, &host)?;
-    measure(Dkq {}, &host)?;
-    measure(Mitc4 {}, &host)?;
-    Ok(measure(Morley {}, &host)?)
+    compare(Dkt {}, &host)?;
+    compare(Dkq {}, &host)?;
+    compare(Mitc4 {}, &host)?;
+    Ok(compare(Morley {}, &host)?)
+}
+
+pub fn threads() -> program::Result<()> {
+    Ok(())
 }

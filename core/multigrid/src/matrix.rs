@@ -1,6 +1,6 @@
-//! Sparse matrices by rows, and unknowns that are merged or held.
+//! Sparse matrices by rows.
 
-use tenon_sdk::sprs::{CsMat, CsMatI};
+use sprs::{CsMat, CsMatI};
 
 /// Short indices, because the sweeps of multigrid wait for memory.
 pub type Matrix = CsMatI<f64, u32, usize>;
@@ -94,67 +94,19 @@ pub fn from_symmetric(matrix: &CsMat<f64>) -> Matrix {
     Matrix::new(matrix.shape(), matrix.proper_indptr().into_owned(), indices, matrix.data().to_vec())
 }
 
-/// Without the entries that only rounding keeps from zero, as across the hypotenuse of right triangles.
-pub fn pruned(matrix: &Matrix) -> Matrix {
-    let diagonal = diagonal(matrix);
-    from_rows(matrix.shape(), |i, sum| {
-        let kept = row(matrix, i).filter(|&(j, a)| a.abs() > 1e-15 * diagonal[i].min(diagonal[j]));
-        kept.for_each(|(j, a)| sum.add(j, a))
-    })
+/// a · b, in four running sums so that no addition waits for the last.
+pub fn inner(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, rest_a), (b, rest_b)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let sums = a.iter().zip(b).fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
+    rest_a.iter().zip(rest_b).fold(sums.iter().sum(), |sum, (a, b)| sum + a * b)
 }
 
-/// Stands for the group of an unknown that does not move.
-pub const HELD: u32 = u32::MAX;
-
-/// Unknowns in groups that move as one: x = Z y, with at most one 1 in each row of Z.
-pub struct Merging {
-    /// The group of each unknown.
-    pub groups: Vec<u32>,
-    pub count: usize,
-}
-
-impl Merging {
-    /// Each unknown on its own, unless it is held.
-    pub fn holding(held: impl Iterator<Item = bool>) -> Self {
-        let mut count = 0;
-        let number = |held: bool| {
-            count += u32::from(!held);
-            if held { HELD } else { count - 1 }
-        };
-        Self { groups: held.map(number).collect(), count: count as usize }
-    }
-
-    #[inline]
-    pub fn group(&self, unknown: usize) -> Option<usize> {
-        Some(self.groups[unknown]).filter(|&group| group != HELD).map(|group| group as usize)
-    }
-
-    /// Zᵀ K Z
-    pub fn matrix(&self, matrix: &Matrix) -> Matrix {
-        let mut members: Vec<u32> = (0..self.groups.len() as u32).collect();
-        members.retain(|&unknown| self.groups[unknown as usize] != HELD);
-        members.sort_by_key(|&unknown| self.groups[unknown as usize]);
-        let mut members = members.into_iter().map(|unknown| unknown as usize).peekable();
-        from_rows((self.count, self.count), |group, sum| {
-            while let Some(member) = members.next_if(|&member| self.groups[member] as usize == group) {
-                row(matrix, member)
-                    .filter_map(|(j, a)| Some((self.group(j)?, a)))
-                    .for_each(|(j, a)| sum.add(j, a));
-            }
-        })
-    }
-
-    /// Zᵀ F
-    pub fn forces(&self, forces: &[f64]) -> Vec<f64> {
-        let mut sums = vec![0.0; self.count];
-        for (unknown, force) in forces.iter().enumerate() {
-            self.group(unknown).into_iter().for_each(|group| sums[group] += force);
-        }
-        sums
-    }
-
-    /// Z y
-    pub fn expand(&self, y: &[f64]) -> Vec<f64> {
-        (0..self.groups.len()).map(|unknown| self.group(unknown).map_or(0.0, |group| y[group])).collect()
-    }
+/// The greatest magnitude.
+pub fn peak(values: &[f64]) -> f64 {
+    // Four at a time, so that no comparison waits for the last.
+    let (rows, rest) = values.as_chunks::<4>();
+    let greater = |peak: f64, value: f64| if value.abs() > peak { value.abs() } else { peak };
+    let peaks =
+        rows.iter().fold([0.0; 4], |peaks, row| std::array::from_fn(|lane| greater(peaks[lane], row[lane])));
+    peaks.into_iter().chain(rest.iter().copied()).fold(0.0, greater)
 }

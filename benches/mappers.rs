@@ -1,9 +1,7 @@
 //! Mappings between two curved surfaces, of up to 400,000 points each, on one thread.
-//!
-//!     cargo bench --bench mapping
 
+use crate::program::{self, Peers};
 use std::time::Instant;
-use tenon_plugin_mappers::{Nearest, Projection, Rbf};
 use tenon_sdk::mesh::generate::{block, graded};
 use tenon_sdk::prelude::*;
 
@@ -50,15 +48,14 @@ fn error(setup: &MapperSetup, arrived: &[f64]) -> f64 {
     (tenon_sdk::fem::dot(arrived, &wanted.weights) / tenon_sdk::fem::dot(&sent, &rule.weights) - 1.0).abs()
 }
 
-fn measure<C: Component<Kind = dyn Mapper>>() -> Result<()> {
+fn time(name: &str, host: &Host) -> Result<()> {
     for conserved in [false, true] {
-        for points in [25_000, 100_000, 400_000] {
+        for points in [40_000, 400_000] {
             let (setup, mut least) = (setup(points, conserved), [f64::INFINITY; 2]);
             let mut arrived = vec![0.0; setup.wanted.sites.len()];
             for _ in 0..ROUNDS {
-                let keys: C = serde_json::from_str("{}").map_err(|error| Error::input(error.to_string()))?;
-                let (copy, began) = (setup.clone(), Instant::now());
-                let mut mapper = keys.build(copy, &Host::default())?;
+                let began = Instant::now();
+                let mut mapper = host.create::<dyn Mapper>(&Choice::named(name), &setup)?;
                 least[0] = least[0].min(began.elapsed().as_secs_f64());
                 let sent: Vec<f64> =
                     setup.source.positions(&mapper.source_sites()?).into_iter().map(field).collect();
@@ -66,8 +63,7 @@ fn measure<C: Component<Kind = dyn Mapper>>() -> Result<()> {
                 mapper.map(1, &sent, &mut arrived)?;
                 least[1] = least[1].min(began.elapsed().as_secs_f64());
             }
-            let (name, kind, [build, map]) =
-                (C::NAME, if conserved { "conservative" } else { "consistent" }, least);
+            let (kind, [build, map]) = (if conserved { "conservative" } else { "consistent" }, least);
             let (each, error) = (1e6 * build / points as f64, error(&setup, &arrived));
             println!(
                 "{name:<11}{kind:<13}{points:>7}{build:>9.2}{each:>10.1}{:>8.1}{error:>9.1e}",
@@ -78,13 +74,12 @@ fn measure<C: Component<Kind = dyn Mapper>>() -> Result<()> {
     Ok(())
 }
 
-fn main() -> Result<()> {
+pub fn measure(_: &Peers) -> program::Result<()> {
     println!("The least wall time of {ROUNDS} rounds; the error is that of the values, or of a load's total");
     println!(
         "{:<24}{:>7}{:>9}{:>10}{:>8}{:>9}",
         "mapper", "points", "build s", "µs/point", "map ms", "error"
     );
-    measure::<Nearest>()?;
-    measure::<Projection>()?;
-    measure::<Rbf>()
+    let host = program::host()?;
+    Ok(["Nearest", "Projection", "Rbf"].iter().try_for_each(|name| time(name, &host))?)
 }

@@ -1,4 +1,4 @@
-//! What the factorisations share: the matrix, and the check of each solution against it.
+//! What the solvers share: the matrix, and the check of each solution against it.
 
 use faer::MatMut;
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
@@ -21,9 +21,8 @@ pub type Matrix<'a> = SparseColMatRef<'a, usize, f64>;
 
 pub trait Factorisation: Sized + Send + 'static {
     type Analysis: Send;
-    fn analyse(matrix: Matrix) -> Result<Self::Analysis>;
     fn factor(analysis: &Self::Analysis, matrix: Matrix) -> Result<Self>;
-    fn solve_in_place(&self, right: MatMut<f64>);
+    fn solve_in_place(&mut self, right: &mut [f64]) -> Result<()>;
     fn negative_eigenvalues(&self) -> Option<usize> {
         None
     }
@@ -38,14 +37,20 @@ pub fn singular() -> Error {
         .help("check that the boundary conditions leave nothing free to drift")
 }
 
-fn view(matrix: &CsMat<f64>) -> Matrix<'_> {
+/// A vector as faer takes it.
+pub fn column(values: &mut [f64]) -> MatMut<'_, f64> {
+    let rows = values.len();
+    MatMut::from_column_major_slice_mut(values, rows, 1)
+}
+
+pub fn view(matrix: &CsMat<f64>) -> Matrix<'_> {
     let starts = matrix.indptr().into_raw_storage();
     let pattern =
         SymbolicSparseColMatRef::new_checked(matrix.rows(), matrix.cols(), starts, None, matrix.indices());
     SparseColMatRef::new(pattern, matrix.data())
 }
 
-pub struct Direct<F: Factorisation> {
+pub struct Checked<F: Factorisation> {
     matrix: CsMat<f64>,
     analysis: F::Analysis,
     factors: Option<F>,
@@ -58,12 +63,15 @@ pub struct Direct<F: Factorisation> {
     trusted: bool,
 }
 
-impl<F: Factorisation> Direct<F> {
-    pub fn build(pattern: Pattern) -> Result<Box<dyn LinearSolver>> {
+impl<F: Factorisation> Checked<F> {
+    pub fn build(
+        pattern: Pattern,
+        analyse: impl FnOnce(Matrix) -> Result<F::Analysis>,
+    ) -> Result<Box<dyn LinearSolver>> {
         let (size, values) = (pattern.column_starts.len().saturating_sub(1), vec![0.0; pattern.rows.len()]);
         let matrix = CsMat::try_new_csc((size, size), pattern.column_starts, pattern.rows, values)
             .map_err(|(.., error)| Error::failure(format!("the matrix is malformed: {error}")))?;
-        let analysis = F::analyse(view(&matrix))?;
+        let analysis = analyse(view(&matrix))?;
         let zeros = || vec![0.0; size];
         Ok(Box::new(Self {
             matrix,
@@ -81,8 +89,8 @@ impl<F: Factorisation> Direct<F> {
     fn measure(&mut self, right: &[f64], solution: &[f64]) -> [f64; 3] {
         self.residual.copy_from_slice(right);
         self.magnitudes.iter_mut().zip(right).for_each(|(magnitude, b)| *magnitude = b.abs());
-        for (column, x) in self.matrix.outer_iterator().zip(solution) {
-            for (&row, a) in column.indices().iter().zip(column.data()) {
+        for (entries, x) in self.matrix.outer_iterator().zip(solution) {
+            for (&row, a) in entries.indices().iter().zip(entries.data()) {
                 self.residual[row] -= a * x;
                 self.magnitudes[row] += (a * x).abs();
             }
@@ -92,14 +100,14 @@ impl<F: Factorisation> Direct<F> {
     }
 }
 
-impl<F: Factorisation> Instance for Direct<F> {
+impl<F: Factorisation> Instance for Checked<F> {
     fn answer(&mut self, question: &Question) -> Result<Option<Answer>> {
         let Some(count) = self.factors.as_ref().and_then(F::negative_eigenvalues) else { return Ok(None) };
         question.serve(|NegativeEigenvalues| Ok(count))
     }
 }
 
-impl<F: Factorisation> LinearSolver for Direct<F> {
+impl<F: Factorisation> LinearSolver for Checked<F> {
     fn factor(&mut self, values: &[f64]) -> Result<()> {
         (self.factors, self.trusted) = (None, false);
         if values.len() != self.matrix.nnz() || !values.iter().all(|value| value.is_finite()) {
@@ -120,9 +128,9 @@ impl<F: Factorisation> LinearSolver for Direct<F> {
         for pass in 0..REFINEMENTS {
             let factors = self
                 .factors
-                .as_ref()
+                .as_mut()
                 .ok_or_else(|| Error::failure("there is no factorisation to solve with"))?;
-            factors.solve_in_place(MatMut::from_column_major_slice_mut(&mut self.residual, right.len(), 1));
+            factors.solve_in_place(&mut self.residual)?;
             solution.iter_mut().zip(&self.residual).for_each(|(x, correction)| *x += correction);
             if self.trusted {
                 return Ok(());

@@ -1,7 +1,11 @@
 //! Coarser meshes from the matrix alone, as in classical algebraic multigrid: each level keeps some
 //! of the unknowns, and the others follow the kept ones to which they are strongly coupled.
 
-use super::matrix::{HELD, Matrix, diagonal, from_rows, row, triple_product};
+use crate::matrix::{Matrix, diagonal, from_rows, row, triple_product};
+use crate::triangle::Triangle;
+
+/// Stands for the number of an unknown that has none, because it is left out.
+pub const HELD: u32 = u32::MAX;
 
 /// A level of this size needs no coarser one.
 const COARSEST: usize = 200;
@@ -21,6 +25,8 @@ pub struct Level {
     pub restriction: Matrix,
     /// The number here of each unknown of the finer level, or [`HELD`] if it is not kept.
     pub numbers: Vec<u32>,
+    /// The matrix of the finer level, as its sweeps read it.
+    pub(crate) finer: Triangle,
 }
 
 /// Ever coarser levels below a matrix. Its last `anchors` unknowns are the last of every level.
@@ -38,7 +44,7 @@ pub fn coarsen(matrix: &Matrix, anchors: usize) -> Vec<Level> {
         let prolongation = interpolation(fine, &numbers, count);
         let restriction = prolongation.transpose_view().to_csr();
         let matrix = triple_product(&restriction, fine, &prolongation);
-        levels.push(Level { matrix, prolongation, restriction, numbers });
+        levels.push(Level { matrix, prolongation, restriction, numbers, finer: Triangle::of(fine) });
     }
 }
 
