@@ -10,13 +10,15 @@ pub struct Contest<'a> {
     pub job: Job,
     /// The same job with next to nothing to do, which stands for our start-up.
     pub start_up: Job,
+    /// The same job with one step, where the peer's time is that of its steps alone.
+    pub set_up: Option<Job>,
     /// The arguments of the peers' `run`.
     pub peer: &'a str,
 }
 
 struct Entry {
-    /// CPU seconds without start-up, and with it.
-    seconds: [f64; 2],
+    /// CPU seconds: of the whole process, from mesh to answer, and if it is known of the steps alone.
+    seconds: [f64; 3],
     peak_mb: f64,
 }
 
@@ -35,27 +37,40 @@ impl Contest<'_> {
             if let Some(line) = &line {
                 let solve = figure(line, "/solve_cpu_s")? + figure(line, "/setup_cpu_s").unwrap_or(0.0);
                 theirs.push(Entry {
-                    seconds: [solve, figure(line, "/cpu_s")?],
+                    seconds: [figure(line, "/cpu_s")?, solve, solve],
                     peak_mb: figure(line, "/peak_mb")?,
                 });
             }
-            Ok(Entry { seconds: [run.cpu_s - start_up.cpu_s, run.cpu_s], peak_mb: run.peak_mb })
+            let steps = match &self.set_up {
+                Some(job) => {
+                    (run.cpu_s - job.run()?.cpu_s) * run.result("steps").map(|steps| steps / (steps - 1.0))?
+                }
+                None => f64::NAN,
+            };
+            Ok(Entry { seconds: [run.cpu_s, run.cpu_s - start_up.cpu_s, steps], peak_mb: run.peak_mb })
         })?;
 
-        println!(
-            "  {:<14}{:<30}{:<30}{:>8}  accuracy",
-            "", "mesh to answer, CPU s", "whole process", "peak MB"
+        let line = |name: &str, cell: &dyn Fn(usize) -> String, end: String| {
+            let cells = (0..2 + usize::from(self.set_up.is_some())).map(|part| format!("{:<29}", cell(part)));
+            println!("  {name:<14}{}{end}", cells.collect::<String>());
+        };
+        line(
+            "CPU seconds",
+            &|part| ["whole process", "mesh to answer", "steps alone"][part].into(),
+            "peak MB".into(),
         );
         let name = self.peer.split(['-', ' ']).nth(1).unwrap_or_default();
         for ((name, entries), accuracy) in [("tenon", &ours), (name, &theirs)].into_iter().zip(accuracy) {
             let Some(last) = entries.last() else { return Ok(()) };
-            let [solve, whole] = [0, 1].map(|part| spread(entries.iter().map(|entry| entry.seconds[part])));
-            println!("  {name:<14}{solve:<30}{whole:<30}{:>8.0}  {accuracy}", last.peak_mb);
+            line(
+                name,
+                &|part| spread(entries.iter().map(|entry| entry.seconds[part])),
+                format!("{:<9.0}{accuracy}", last.peak_mb),
+            );
         }
-        let ratios =
-            |part: usize| ours.iter().zip(&theirs).map(move |(a, b)| b.seconds[part] / a.seconds[part]);
-        let memory = theirs[0].peak_mb / ours[0].peak_mb;
-        println!("  {:<14}{:<30}{:<30}{memory:>8.1}", "times better", spread(ratios(0)), spread(ratios(1)));
+        let ratio =
+            |part: usize| spread(ours.iter().zip(&theirs).map(|(a, b)| b.seconds[part] / a.seconds[part]));
+        line("times better", &ratio, format!("{:.1}", theirs[0].peak_mb / ours[0].peak_mb));
         Ok(())
     }
 }

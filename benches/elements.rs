@@ -1,10 +1,10 @@
-//! What a call into a plugin costs: the bending stiffness of a plate, assembled with the same element
-//! through its library and called directly.
+//! The bending stiffness of a plate, assembled as `Plate` does: with the same element through its library
+//! and called directly, which shows what a plugin costs, and on two threads.
 
 use crate::program::{self, Peers};
 use std::time::Instant;
 use tenon_plugin_plate_elements::{Dkq, Dkt, Mitc4, Morley};
-use tenon_sdk::fem::{Assembly, Constraints, Numbering};
+use tenon_sdk::fem::{Assembly, Constraints, Numbering, Strip};
 use tenon_sdk::mesh::generate::{block, graded, triangulate};
 use tenon_sdk::prelude::*;
 
@@ -18,30 +18,33 @@ struct Plate {
     mesh: Mesh,
     rule: Quadrature,
     width: usize,
-    assembly: Assembly,
 }
 
 impl Plate {
-    fn new(layout: &PlateLayout) -> Self {
+    fn new(layout: &PlateLayout) -> (Self, Assembly) {
         let quads = block(&[graded(0.0, 1.0, CELLS, 2.0), graded(0.0, 1.0, CELLS, 1.0)]);
         let mesh = if layout.shape == Shape::Triangle { triangulate(&quads) } else { quads };
         let numbering = Numbering::new(&mesh, layout.on_nodes.len(), layout.on_edges.len());
         let assembly = Assembly::new(&numbering, &Constraints::new(numbering.count(), &[], &[]));
-        Self {
-            rule: mesh.quadrature(&mesh.cells(), layout.bending_degree),
-            mesh,
-            width: layout.unknowns(),
+        (
+            Self {
+                rule: mesh.quadrature(&mesh.cells(), layout.bending_degree),
+                mesh,
+                width: layout.unknowns(),
+            },
             assembly,
-        }
+        )
     }
 
     /// Returns the seconds of the whole, and those of them in the element.
-    fn assemble(&mut self, element: &mut (impl PlateElement + ?Sized)) -> Result<[f64; 2]> {
-        let (began, mut in_element, Self { mesh, rule, width, assembly }) = (Instant::now(), 0.0, self);
-        let width = *width;
+    fn assemble(&self, element: &mut (impl PlateElement + ?Sized), strip: &mut Strip) -> Result<[f64; 2]> {
+        let (began, mut in_element, Self { mesh, rule, width }) = (Instant::now(), 0.0, self);
+        let (width, points) = (*width, rule.sites.len() / mesh.cell_count());
+        let own = (0..mesh.cell_count()).filter(|&cell| strip.touches(cell));
+        let own: Vec<usize> = own.flat_map(|cell| cell * points..(cell + 1) * points).collect();
         let (mut rows, mut matrix) = (vec![0.0; BATCH * Operators::ROWS * width], vec![0.0; width * width]);
-        assembly.clear();
-        for (batch, sites) in rule.sites.chunks(BATCH).enumerate() {
+        for batch in own.chunks(BATCH) {
+            let sites: Vec<Site> = batch.iter().map(|&point| rule.sites[point]).collect();
             let nodes = sites.iter().flat_map(|site| mesh.cell_nodes(site.entity.cell as usize));
             let corners: Vec<[f64; 2]> =
                 nodes.map(|node| [mesh.nodes[node][0], mesh.nodes[node][1]]).collect();
@@ -49,15 +52,14 @@ impl Plate {
             let (rows, called) = (&mut rows[..sites.len() * Operators::ROWS * width], Instant::now());
             element.operators_at(&corners, &locals, rows)?;
             in_element += called.elapsed().as_secs_f64();
-            for (rows, point) in rows.chunks(Operators::ROWS * width).zip(batch * BATCH..) {
+            for (rows, &point) in rows.chunks(Operators::ROWS * width).zip(batch) {
                 add_bending(
                     &mut matrix,
                     Operators::from_rows(rows.chunks(width)).curvature,
                     rule.weights[point],
                 );
-                let cell = rule.sites[point].entity;
-                if rule.sites.get(point + 1).is_none_or(|next| next.entity != cell) {
-                    assembly.add(cell.cell as usize, &matrix);
+                if (point + 1) % points == 0 {
+                    strip.add(point / points, &matrix);
                     matrix.fill(0.0);
                 }
             }
@@ -79,11 +81,14 @@ fn add_bending(matrix: &mut [f64], [xx, yy, xy]: [&[f64]; 3], area: f64) {
 
 fn compare<E: Component + PlateElement>(mut direct: E, host: &Host) -> Result<()> {
     let mut loaded = host.create::<dyn PlateElement>(&Choice::named(E::NAME), &PlateSetup::default())?;
-    let (mut plate, mut least) = (Plate::new(&direct.layout()?), [[f64::INFINITY; 2]; 2]);
+    let ((plate, mut assembly), mut least) = (Plate::new(&direct.layout()?), [[f64::INFINITY; 2]; 2]);
     for _ in 0..ROUNDS {
-        let (own, matrix) = (plate.assemble(&mut direct)?, plate.assembly.matrix().clone());
-        let times = [own, plate.assemble(&mut *loaded)?];
-        assert!(matrix == *plate.assembly.matrix(), "the two matrices differ");
+        assembly.clear();
+        let (own, matrix) =
+            (plate.assemble(&mut direct, &mut assembly.strips(1)[0])?, assembly.matrix().clone());
+        assembly.clear();
+        let times = [own, plate.assemble(&mut *loaded, &mut assembly.strips(1)[0])?];
+        assert!(matrix == *assembly.matrix(), "the two matrices differ");
         least
             .as_flattened_mut()
             .iter_mut()
@@ -105,6 +110,28 @@ pub fn measure(_: &Peers) -> program::Result<()> {
     Ok(compare(Morley {}, &host)?)
 }
 
-pub fn threads() -> program::Result<()> {
-    Ok(())
+/// The throughput of two threads on one matrix, over that of two on a matrix each, in each round.
+pub fn threads() -> program::Result<Vec<f64>> {
+    let host = program::host()?;
+    let create = || host.create::<dyn PlateElement>(&Choice::named(Dkt::NAME), &PlateSetup::default());
+    let mut elements = [create()?, create()?];
+    let ((plate, mut shared), mut apart) =
+        (Plate::new(&Dkt {}.layout()?), [Plate::new(&Dkt {}.layout()?).1, Plate::new(&Dkt {}.layout()?).1]);
+    let mut time = |strips: Vec<Strip>| {
+        let (began, plate) = (Instant::now(), &plate);
+        std::thread::scope(|scope| {
+            for (element, mut strip) in elements.iter_mut().zip(strips) {
+                scope.spawn(move || plate.assemble(&mut **element, &mut strip));
+            }
+        });
+        began.elapsed().as_secs_f64()
+    };
+    program::rounds(ROUNDS, || {
+        apart.iter_mut().chain([&mut shared]).for_each(Assembly::clear);
+        let share =
+            time(apart.iter_mut().flat_map(|each| each.strips(1)).collect()) / (2.0 * time(shared.strips(2)));
+        let is_same =
+            shared.matrix() == apart[0].matrix() && shared.matrix().data().iter().any(|&entry| entry != 0.0);
+        if is_same { Ok(100.0 * share) } else { Err("two threads give another matrix than one".into()) }
+    })
 }

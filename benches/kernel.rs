@@ -3,14 +3,16 @@
 use crate::problems::blast_job;
 use crate::program::{Job, Peers, Result, figure, median, rounds, spread};
 
-/// Additions, multiplications, divisions, roots, minima and maxima in one cell's step: see `docs/speed.md`.
-const OPERATIONS: f64 = 1.0;
+/// The additions, multiplications, divisions, roots, minima and maxima in one cell's step, on a straight and on a
+/// curved grid. `docs/speed.md` has their parts.
+const OPERATIONS: [f64; 2] = [1.0, 1.0];
+
+const CURVED: &str = r#"fields.gas.mesh.warp=["x", "y", "z * (1 + 0.01 * x * y)"]"#;
 
 /// Million cell steps a second, and the peak bytes for each cell. A shorter run takes the set-up out.
-fn rate(cells: usize, steps: f64, vectors: Option<&'static str>) -> Result<[f64; 2]> {
+fn rate(job: &Job, cells: usize, steps: f64) -> Result<[f64; 2]> {
     let timed = |steps: f64| -> Result<_> {
-        let mut job: Job = blast_job(cells).set(format!("time.end={}", 0.15 * steps / cells as f64));
-        job.vectors = vectors;
+        let job = job.set(format!("time.end={}", 0.15 * steps / cells as f64));
         let run = job.run()?;
         Ok((run.result("steps")?, run.seconds_in("AleEuler")?, run.peak_mb))
     };
@@ -24,23 +26,25 @@ pub fn measure(peers: &Peers) -> Result<()> {
     if let (Some(peak), Some(line)) = (peak, &machine) {
         println!("the core: {peak:.1} GFLOP/s, {:.1} GB/s", figure(line, "/triad_gb_s")?);
     }
-    println!("the blast with the default scheme, {OPERATIONS} operations for each cell step");
     println!(
-        "  {:<22}{:<26}{:>8}{:>10}{:>12}",
-        "", "million cell steps/s", "GFLOP/s", "of peak", "bytes/cell"
+        "{:<26}{:<26}{:>8}{:>10}{:>12}",
+        "the default scheme", "million cell steps/s", "GFLOP/s", "of peak", "bytes/cell"
     );
-    let sizes =
-        [(32, 500.0, None), (32, 300.0, Some("avx2")), (32, 100.0, Some("scalar")), (200, 12.0, None)];
-    for (cells, steps, vectors) in sizes {
-        let rates = rounds(3, || rate(cells, steps, vectors))?;
-        let flops = 1e-3 * OPERATIONS * median(rates.iter().map(|rate| rate[0]));
-        println!(
-            "  {:<22}{:<26}{flops:>8.1}{:>10}{:>12.0}",
-            format!("{cells}³, {}", vectors.unwrap_or("widest")),
-            spread(rates.iter().map(|rate| rate[0])),
-            peak.map_or(String::new(), |peak| format!("{:.0} %", 100.0 * flops / peak)),
-            rates[0][1]
-        );
+    let sizes = [(32, 500.0, None), (32, 300.0, Some("avx2")), (32, 50.0, Some("scalar")), (200, 16.0, None)];
+    for (grid, operations) in ["straight", "curved"].into_iter().zip(OPERATIONS) {
+        for (cells, steps, vectors) in sizes {
+            let mut job = if grid == "curved" { blast_job(cells).set(CURVED) } else { blast_job(cells) };
+            job.vectors = vectors;
+            let rates = rounds(3, || rate(&job, cells, steps))?;
+            let flops = 1e-3 * operations * median(rates.iter().map(|rate| rate[0]));
+            println!(
+                "  {:<24}{:<26}{flops:>8.1}{:>10}{:>12.0}",
+                format!("{grid}, {cells}³, {}", vectors.unwrap_or("widest")),
+                spread(rates.iter().map(|rate| rate[0])),
+                peak.map_or(String::new(), |peak| format!("{:.0} %", 100.0 * flops / peak)),
+                rates[0][1]
+            );
+        }
     }
     Ok(())
 }

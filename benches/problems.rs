@@ -15,14 +15,16 @@ pub fn riemann(peers: &Peers) -> Result<()> {
     let error = format!(r#"Integral(of: "if(y > 1 - 1 / n, n * abs(density - ({exact})), 0)", on: "gas")"#);
     let job = Job::new("flow/riemann-2d")
         .set(ONE_WINDOW)
+        .set("fields.gas.solver.flux=Roe")
         .set("fields.gas.solver.limiter=MonotonizedCentral")
         .set(format!("results.shock_l1={error}"));
     for cells in [200, 400] {
         let contest = Contest {
-            title: &format!("riemann-2d, {cells}², with the peer's limiter `MonotonizedCentral`"),
+            title: &format!("riemann-2d, {cells}², with the peer's `Roe` and `MonotonizedCentral`"),
             rounds: 3,
             job: job.set(format!("n={cells}")),
             start_up: job.set("n=2"),
+            set_up: None,
             peer: &format!("euler-clawpack {cells}"),
         };
         contest.hold(peers, |run, line| {
@@ -72,6 +74,7 @@ fn blast_contest(
         rounds: 3,
         job: job(cells)?,
         start_up: job(2)?,
+        set_up: Some(job(cells)?.set("time.end=1e-9")),
         peer: &format!("{peer} {cells}"),
     };
     contest.hold(peers, within("mass", mass(cells), 1e-11))
@@ -93,8 +96,8 @@ pub fn moving_wall(peers: &Peers) -> Result<()> {
 
 pub fn unstructured(peers: &Peers) -> Result<()> {
     let folder = tempfile::tempdir()?;
-    let job = |cells| blast_from_file(cells, folder.path());
-    blast_contest(peers, [", read from a file of hexahedra", "euler3d-openfoam"], 48, job)
+    let job = |cells| Ok(blast_from_file(cells, folder.path())?.set("fields.gas.solver.integrator=Hancock"));
+    blast_contest(peers, [", read from a file of hexahedra, with `Hancock`", "euler3d-openfoam"], 48, job)
 }
 
 pub fn motion(peers: &Peers) -> Result<()> {
@@ -106,6 +109,7 @@ pub fn motion(peers: &Peers) -> Result<()> {
         rounds: 5,
         start_up: job.set("n=2"),
         job,
+        set_up: None,
         peer: "motion-openfoam 32",
     }
     .hold(peers, within("centre", rise, 0.005))
@@ -122,6 +126,7 @@ pub fn cavity(peers: &Peers) -> Result<()> {
         rounds: 11,
         job: job.set(mesh).set("fields.fluid.solver.tolerance=0.01"),
         start_up: job.set("n=1").set("Ra=0"),
+        set_up: None,
         peer: "cavity-ngsolve",
     };
     // Le Quéré 1991.
@@ -140,6 +145,7 @@ pub fn plate(peers: &Peers) -> Result<()> {
         rounds: 11,
         job: job.set("n=10"),
         start_up: job.set("n=1").set("load=0"),
+        set_up: None,
         peer: "plate-calculix",
     };
     // A converged Ritz series.
@@ -153,6 +159,7 @@ pub fn torsion(peers: &Peers) -> Result<()> {
         rounds: 3,
         job: job.set("n=512"),
         start_up: job.set("n=24"),
+        set_up: None,
         peer: "torsion-ngsolve 512",
     };
     // NGSolve's minimum on the same elements.

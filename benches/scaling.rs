@@ -27,7 +27,8 @@ pub fn threads(_: &Peers) -> Result<()> {
     let folder = tempfile::tempdir()?;
     two_threads("flow on a block, 64³", "AleEuler", &blast_job(64).set("time.end=0.4"))?;
     two_threads("flow on faces, 48³", "AleEuler", &blast_from_file(48, folder.path())?.set("time.end=0.4"))?;
-    crate::elements::threads()
+    println!("  {:<34}{} %", "assembly of `Dkt`, 128²", spread(crate::elements::threads()?));
+    Ok(())
 }
 
 pub fn growth(_: &Peers) -> Result<()> {

@@ -26,16 +26,19 @@ impl Entity {
     const WHOLE: u32 = u32::MAX;
 
     /// The whole of a cell.
+    #[inline]
     pub fn cell(cell: usize) -> Self {
         Self { cell: cell as u32, side: Self::WHOLE }
     }
 
     /// One side of a cell, numbered as the cell's shape numbers its sides.
+    #[inline]
     pub fn face(cell: usize, side: usize) -> Self {
         Self { cell: cell as u32, side: side as u32 }
     }
 
     /// Which side of the cell this is, or `None` for the whole cell.
+    #[inline]
     pub fn side(self) -> Option<usize> {
         (self.side != Self::WHOLE).then_some(self.side as usize)
     }

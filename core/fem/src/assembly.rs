@@ -14,6 +14,13 @@ pub struct Assembly {
 
 const HELD: u32 = u32::MAX;
 
+/// The matrix of no unknowns.
+impl Default for Assembly {
+    fn default() -> Self {
+        Self { matrix: CsMat::zero((0, 0)), starts: Vec::new(), factors: Vec::new(), slots: Vec::new() }
+    }
+}
+
 impl Assembly {
     /// Finds the pattern.
     pub fn new(numbering: &Numbering, constraints: &Constraints) -> Self {
@@ -71,17 +78,27 @@ impl Assembly {
 
     /// Adds a cell's matrix, given by columns.
     pub fn add(&mut self, cell: usize, entries: &[f64]) {
-        let (from, to) = (self.starts[cell], self.starts[cell + 1]);
-        let (factors, values) = (&self.factors[from.0..to.0], self.matrix.data_mut());
-        assert_eq!(entries.len(), factors.len().pow(2), "the matrix of cell {cell} has the wrong size");
-        let columns = self.slots[from.1..to.1].chunks(factors.len()).zip(entries.chunks(factors.len()));
-        for ((slots, entries), column_factor) in columns.zip(factors) {
-            for ((&slot, entry), row_factor) in slots.iter().zip(entries).zip(factors) {
-                if slot != HELD {
-                    values[slot as usize] += row_factor * column_factor * entry;
-                }
-            }
-        }
+        let Self { matrix, starts, factors, slots } = self;
+        Strip { starts, factors, slots, first: 0, values: matrix.data_mut() }.add(cell, entries);
+    }
+
+    /// The matrix in so many strips of columns, for as many threads. Each adds the cells that it
+    /// [`touches`](Strip::touches) in their order, and the sums then have the same bits for any count.
+    pub fn strips(&mut self, count: usize) -> Vec<Strip<'_>> {
+        let Self { matrix, starts, factors, slots } = self;
+        let (total, columns) = (matrix.nnz(), matrix.indptr().into_raw_storage());
+        let border = |strip: usize| columns[columns.partition_point(|&start| start < total * strip / count)];
+        let (borders, mut rest) = (Vec::from_iter((0..=count).map(border)), matrix.data_mut());
+        let strip = |ends: &[usize]| {
+            Some(Strip {
+                starts,
+                factors,
+                slots,
+                first: ends[0],
+                values: rest.split_off_mut(..ends[1] - ends[0])?,
+            })
+        };
+        borders.windows(2).filter_map(strip).collect()
     }
 
     /// The matrix so far.
@@ -99,6 +116,41 @@ impl Assembly {
         for (column, mut entries) in self.matrix.outer_iterator_mut().enumerate() {
             for (row, value) in entries.iter_mut().filter(|(row, _)| isolated(*row) || isolated(column)) {
                 *value = f64::from(row == column);
+            }
+        }
+    }
+}
+
+/// Some of the columns of an [`Assembly`].
+pub struct Strip<'a> {
+    starts: &'a [(usize, usize)],
+    factors: &'a [f64],
+    slots: &'a [u32],
+    /// The slot of the first value.
+    first: usize,
+    values: &'a mut [f64],
+}
+
+impl Strip<'_> {
+    /// Whether a cell has an unknown among its columns.
+    pub fn touches(&self, cell: usize) -> bool {
+        let (from, to) = (self.starts[cell], self.starts[cell + 1]);
+        let mut diagonal = self.slots[from.1..to.1].iter().step_by(to.0 - from.0 + 1);
+        diagonal.any(|&slot| (slot as usize).wrapping_sub(self.first) < self.values.len())
+    }
+
+    /// Adds those columns of a cell's matrix.
+    pub fn add(&mut self, cell: usize, entries: &[f64]) {
+        let (from, to) = (self.starts[cell], self.starts[cell + 1]);
+        let (factors, first, values) = (&self.factors[from.0..to.0], self.first, &mut *self.values);
+        assert_eq!(entries.len(), factors.len().pow(2), "the matrix of cell {cell} has the wrong size");
+        let columns = self.slots[from.1..to.1].chunks(factors.len()).zip(entries.chunks(factors.len()));
+        for ((slots, entries), column_factor) in columns.zip(factors) {
+            for ((&slot, entry), row_factor) in slots.iter().zip(entries).zip(factors) {
+                // A held unknown has a slot beyond every strip.
+                if let Some(value) = values.get_mut((slot as usize).wrapping_sub(first)) {
+                    *value += row_factor * column_factor * entry;
+                }
             }
         }
     }

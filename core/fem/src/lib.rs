@@ -22,7 +22,7 @@ mod system;
 mod tridiagonal;
 
 pub use arc_length::{ArcLength, Family, Passed};
-pub use assembly::Assembly;
+pub use assembly::{Assembly, Strip};
 pub use basis::{Basis, Sample};
 pub use chord::Corrections;
 pub use constraints::Constraints;

@@ -180,8 +180,8 @@ pub enum Limiter {
 #[parameters]
 #[derive(Copy, PartialEq)]
 pub enum Integrator {
-    /// MUSCL-Hancock: second order in one stage, and stable to a Courant number of 1. It is for inviscid gas in a
-    /// structured block with walls, `FarField` and `Outflow`.
+    /// MUSCL-Hancock: second order in one stage, and stable to a Courant number of 1. It is for inviscid gas in fixed
+    /// axes.
     Hancock,
     /// Heun's two stages: second order like the rest of the scheme, and stable to a Courant number of about 0.9.
     Rk2,

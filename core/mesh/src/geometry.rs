@@ -1,5 +1,6 @@
 //! The map from natural coordinates to space, and integration through it.
 
+use crate::shape::corners;
 use crate::vector::{add, combine, cross, distance, dot, length, scale, subtract, unit};
 use crate::{Corners, Entity, Mesh, Point, Shape, Site, gauss};
 use serde::{Deserialize, Serialize};
@@ -8,8 +9,10 @@ use serde::{Deserialize, Serialize};
 #[derive(Serialize, Deserialize, Clone, Debug, Default)]
 pub struct Quadrature {
     /// Where to evaluate.
+    #[serde(with = "crate::packed")]
     pub sites: Vec<Site>,
     /// The length, area or volume that each site stands for.
+    #[serde(with = "crate::packed")]
     pub weights: Vec<f64>,
 }
 
@@ -133,7 +136,7 @@ impl Mesh {
     #[inline]
     pub fn geometry(&self, entity: Entity) -> Geometry {
         let (shape, nodes) = self.entity(entity);
-        Geometry { shape, corners: nodes.iter().map(|&node| self.nodes[node]).collect() }
+        Geometry { shape, corners: corners(nodes.len(), |corner| self.nodes[nodes[corner]]) }
     }
 
     /// The site with these natural coordinates of the cell or face itself.
@@ -144,6 +147,7 @@ impl Mesh {
     }
 
     /// The site at the centre of a cell or face.
+    #[inline]
     pub fn centre(&self, entity: Entity) -> Site {
         let shape = self.shape(entity.cell as usize);
         self.site(entity, entity.side().map_or(shape, |side| shape.side(side)).centre())

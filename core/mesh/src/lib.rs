@@ -7,6 +7,7 @@ pub mod generate;
 mod geometry;
 mod graph;
 mod mesh;
+mod packed;
 mod part;
 mod places;
 mod quadrature;

@@ -1,6 +1,7 @@
 //! Nodes and cells.
 
 use crate::curvature::Bulge;
+use crate::shape::corners;
 use crate::{Boundary, Corners, Entity, Group, Point, Shape};
 use serde::{Deserialize, Serialize};
 
@@ -12,8 +13,11 @@ enum Cells {
     /// Cells along each axis. Cells and nodes are numbered with x running fastest.
     Block([usize; 3]),
     Listed {
+        #[serde(with = "crate::packed")]
         shapes: Vec<Shape>,
+        #[serde(with = "crate::packed")]
         starts: Vec<u32>,
+        #[serde(with = "crate::packed")]
         nodes: Vec<u32>,
     },
 }
@@ -23,6 +27,7 @@ enum Cells {
 pub struct Mesh {
     dimension: usize,
     /// Where the nodes are.
+    #[serde(with = "crate::packed")]
     pub nodes: Vec<Point>,
     cells: Cells,
     pub(crate) boundaries: Vec<Boundary>,
@@ -72,11 +77,11 @@ impl Mesh {
         cells: impl Iterator<Item = (Shape, Corners<usize>)>,
     ) -> Self {
         let (mut shapes, mut starts, mut corners) = (Vec::new(), vec![0], Vec::new());
-        for (shape, cell) in cells {
+        cells.for_each(|(shape, cell)| {
             shapes.push(shape);
             corners.extend(cell.iter().map(|&node| node as u32));
             starts.push(corners.len() as u32);
-        }
+        });
         Self {
             dimension,
             nodes,
@@ -115,7 +120,7 @@ impl Mesh {
     }
 
     /// The nodes of a cell.
-    #[inline]
+    #[inline(always)]
     pub fn cell_nodes(&self, cell: usize) -> Corners<usize> {
         match &self.cells {
             &Cells::Block([nx, ny, _]) => {
@@ -126,10 +131,18 @@ impl Mesh {
                 nodes.truncate(1 << self.dimension);
                 nodes
             }
-            Cells::Listed { starts, nodes, .. } => nodes[starts[cell] as usize..starts[cell + 1] as usize]
-                .iter()
-                .map(|&node| node as usize)
-                .collect(),
+            Cells::Listed { starts, nodes, .. } => {
+                let own = &nodes[starts[cell] as usize..starts[cell + 1] as usize];
+                corners(own.len(), |corner| own[corner] as usize)
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn corner_node(&self, cell: usize, corner: usize) -> usize {
+        match &self.cells {
+            Cells::Block(_) => self.cell_nodes(cell)[corner],
+            Cells::Listed { starts, nodes, .. } => nodes[starts[cell] as usize + corner] as usize,
         }
     }
 
@@ -140,7 +153,8 @@ impl Mesh {
         match entity.side() {
             None => (shape, nodes),
             Some(side) => {
-                (shape.side(side), shape.sides()[side].iter().map(|&corner| nodes[corner]).collect())
+                let own = shape.sides()[side];
+                (shape.side(side), corners(own.len(), |corner| nodes[own[corner]]))
             }
         }
     }

@@ -11,6 +11,7 @@ pub struct Boundary {
     /// Its name in the case.
     pub name: String,
     /// Its faces, in increasing order.
+    #[serde(with = "crate::packed")]
     pub faces: Vec<Entity>,
     /// The boundary that a patch is part of.
     pub within: Option<String>,
@@ -27,6 +28,7 @@ pub struct Group {
     /// Its number in a mesh file, which serves as a second name.
     pub number: Option<i64>,
     /// Its cells or faces, in increasing order.
+    #[serde(with = "crate::packed")]
     pub place: Place,
 }
 

@@ -8,6 +8,20 @@ use serde::{Deserialize, Serialize};
 /// One item for each corner of a cell, without allocation.
 pub type Corners<T> = ArrayVec<T, 8>;
 
+/// The same as collecting so many items, but in a loop of fixed length that stays in registers.
+#[inline(always)]
+pub(crate) fn corners<T: Default + Copy>(count: usize, item: impl Fn(usize) -> T) -> Corners<T> {
+    let mut items = [T::default(); 8];
+    for corner in 0..8 {
+        if corner < count {
+            items[corner] = item(corner);
+        }
+    }
+    let mut items = Corners::from(items);
+    items.truncate(count);
+    items
+}
+
 /// The shape of a cell or of a face.
 #[derive(Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -48,11 +62,13 @@ fn across_pyramid([r, s, t]: Point) -> [f64; 2] {
 
 impl Shape {
     /// The line, quadrilateral or hexahedron.
+    #[inline]
     pub fn cube(dimension: usize) -> Self {
         [Self::Vertex, Self::Line, Self::Quad, Self::Hexahedron][dimension]
     }
 
     /// The number of natural coordinates.
+    #[inline]
     pub fn dimension(self) -> usize {
         match self {
             Self::Vertex => 0,
@@ -63,6 +79,7 @@ impl Shape {
     }
 
     /// The natural coordinates of the corners.
+    #[inline]
     pub fn corners(self) -> &'static [Point] {
         match self {
             Self::Triangle => &[CUBE[0], CUBE[1], CUBE[3]],
@@ -74,6 +91,7 @@ impl Shape {
     }
 
     /// The natural coordinates of the centre.
+    #[inline]
     pub fn centre(self) -> Point {
         match self {
             Self::Vertex => [0.0; 3],
@@ -89,6 +107,7 @@ impl Shape {
 
     /// The corners of each side, ordered so that its normal points out. The sides of a line,
     /// quadrilateral or hexahedron are the low and the high end of each axis in turn.
+    #[inline]
     pub fn sides(self) -> &'static [&'static [usize]] {
         match self {
             Self::Vertex => &[],
@@ -119,6 +138,7 @@ impl Shape {
     }
 
     /// The shape of one side.
+    #[inline]
     pub fn side(self, side: usize) -> Self {
         [Self::Vertex, Self::Line, Self::Triangle, Self::Quad][self.sides()[side].len() - 1]
     }

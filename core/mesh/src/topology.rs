@@ -10,36 +10,56 @@ pub struct FaceIndex<'a> {
 }
 
 /// What the faces on the same nodes have in common.
-fn key(nodes: &[usize]) -> [usize; 4] {
-    let mut key = std::array::from_fn(|i| nodes.get(i).copied().unwrap_or(usize::MAX));
-    key.sort_unstable();
-    key
+#[inline(always)]
+fn key(count: usize, node: impl Fn(usize) -> usize) -> u128 {
+    let mut key: [u32; 4] = std::array::from_fn(|i| if i < count { node(i) as u32 } else { u32::MAX });
+    for [low, high] in [[0, 1], [2, 3], [0, 2], [1, 3], [1, 2]] {
+        (key[low], key[high]) = (key[low].min(key[high]), key[low].max(key[high]));
+    }
+    key.into_iter().fold(0, |key, node| key << 32 | u128::from(node))
+}
+
+/// Visits every side of every cell, with its lowest node.
+#[inline(always)]
+fn for_each_lowest(mesh: &Mesh, mut visit: impl FnMut(Entity, usize)) {
+    for cell in 0..mesh.cell_count() {
+        let nodes = mesh.cell_nodes(cell);
+        for (side, corners) in mesh.shape(cell).sides().iter().enumerate() {
+            visit(
+                Entity::face(cell, side),
+                corners.iter().fold(usize::MAX, |least, &corner| least.min(nodes[corner])),
+            );
+        }
+    }
 }
 
 impl<'a> FaceIndex<'a> {
     /// Indexes a mesh, in time proportional to its size.
     pub fn new(mesh: &'a Mesh) -> Self {
-        let lowest: Vec<u32> = mesh.sides().map(|face| key(&mesh.entity(face).1)[0] as u32).collect();
-        let mut starts = vec![0; mesh.nodes.len() + 1];
-        lowest.iter().for_each(|&node| starts[node as usize + 1] += 1);
-        (1..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
-        let (mut next, mut faces) = (starts.clone(), vec![Entity::cell(0); lowest.len()]);
-        for (face, node) in mesh.sides().zip(lowest) {
-            faces[next[node as usize]] = face;
-            next[node as usize] += 1;
-        }
+        let mut starts = vec![0; mesh.nodes.len() + 2];
+        for_each_lowest(mesh, |_, node| starts[node + 2] += 1);
+        (2..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
+        let mut faces = vec![Entity::cell(0); starts[starts.len() - 1]];
+        for_each_lowest(mesh, |face, node| {
+            faces[starts[node + 1]] = face;
+            starts[node + 1] += 1;
+        });
         Self { mesh, starts, faces }
     }
 
-    fn under(&self, node: usize) -> impl Iterator<Item = ([usize; 4], Entity)> {
+    fn under(&self, node: usize) -> impl Iterator<Item = (u128, Entity)> {
         let faces = &self.faces[self.starts[node]..self.starts[node + 1]];
-        faces.iter().map(|&face| (key(&self.mesh.entity(face).1), face))
+        faces.iter().map(|&face| {
+            let cell = face.cell as usize;
+            let corners = self.mesh.shape(cell).sides()[face.side().unwrap_or_default()];
+            (key(corners.len(), |i| self.mesh.corner_node(cell, corners[i])), face)
+        })
     }
 
     /// The faces with these corners: one on the boundary, two inside.
     pub fn on(&self, nodes: &[usize]) -> impl Iterator<Item = Entity> {
-        let sought = key(nodes);
-        self.under(sought[0]).filter(move |(key, _)| *key == sought).map(|(_, face)| face)
+        let sought = key(nodes.len(), |i| nodes[i]);
+        self.under((sought >> 96) as usize).filter(move |(key, _)| *key == sought).map(|(_, face)| face)
     }
 
     /// Visits each set of faces that have the same corners.

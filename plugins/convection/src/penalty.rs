@@ -205,6 +205,7 @@ impl Method for Penalty {
             system.integrate(basis, x, |at| {
                 let (p, energy) = (cell.at(at.index, pressure), problem.energy(basis.cell, at));
                 let (past, moving) = (velocity(at, &problem.past), value(at.fields(&problem.mesh_velocity)));
+                #[inline(always)]
                 move |[ux, uy, theta], [vx, vy, w]| {
                     let (u, v) = ([ux, uy], [vx, vy]);
                     let relative = value(u) - moving;

@@ -131,6 +131,42 @@ impl<S: Simd> Lanes<S> {
     }
 }
 
+impl<S: Simd> Lanes<S> {
+    /// Of these lanes and the `next` ones in a line, those that begin at the second if `EARLY`, else at our last.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn window<const EARLY: bool>(self, next: Self) -> Self {
+        // Through memory, the load would have to wait for both stores.
+        #[cfg(target_arch = "x86_64")]
+        {
+            use bytemuck::cast;
+            use std::arch::x86_64::*;
+            let (a, b) = (self.values, next.values);
+            if Self::WIDTH == 8 {
+                let (a, b) = (cast(a), cast(b));
+                // SAFETY: a `Simd` of eight lanes exists only where the processor has AVX-512.
+                return self.with(cast(unsafe {
+                    if EARLY { _mm512_alignr_epi64::<1>(b, a) } else { _mm512_alignr_epi64::<7>(b, a) }
+                }));
+            }
+            if Self::WIDTH == 4 {
+                let (a, b) = (cast(a), cast(b));
+                // SAFETY: four lanes exist only with AVX2.
+                return self.with(cast(unsafe {
+                    let middle = _mm256_permute2f128_pd::<0x21>(a, b);
+                    if EARLY {
+                        _mm256_shuffle_pd::<0b0101>(a, middle)
+                    } else {
+                        _mm256_shuffle_pd::<0b0101>(middle, b)
+                    }
+                }));
+            }
+        }
+        let line = [self.values, next.values];
+        Self::from_slice(self.simd, &bytemuck::cast_slice(&line)[if EARLY { 1 } else { Self::WIDTH - 1 }..])
+    }
+}
+
 impl Lanes<Scalar> {
     #[inline(always)]
     pub fn one(value: f64) -> Self {

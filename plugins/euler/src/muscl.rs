@@ -10,7 +10,7 @@ const SMALL_WAVE: f64 = 1e-6;
 
 /// ε for each variable. The scales are the cell's own, so that no unit or far-off state matters.
 #[inline(always)]
-fn thresholds<S: Simd>(gamma: f64, q: &Gas<S>) -> Gas<S> {
+pub fn thresholds<S: Simd>(gamma: f64, q: &Gas<S>) -> Gas<S> {
     let mut epsilon = [(SMALL_WAVE * gamma) * q[PRESSURE] / q[DENSITY]; 5];
     epsilon[DENSITY] = SMALL_WAVE * q[DENSITY] * q[DENSITY];
     epsilon[PRESSURE] = SMALL_WAVE * q[PRESSURE] * q[PRESSURE];
@@ -74,22 +74,47 @@ pub fn limit<S: Simd, const D: usize>(
     a: &Gas<S>,
     b: &Gas<S>,
 ) -> [Gas<S>; 2] {
-    let (s, bend) = (van_albada::<S, D>(scheme.gamma, q, a, b), 0.25 * scheme.kappa);
+    let s = van_albada::<S, D>(scheme.gamma, q, a, b);
     let (mut low, mut high) = (*q, *q);
     for v in 0..D + 2 {
-        let (a, b, s) = (a[v], b[v], s[v]);
-        let (middle, half_rise) = match profile {
-            Profile::Flat => continue,
-            // q + (s/4)((1 ∓ κs) a + (1 ± κs) b), regrouped into an even and an odd part.
-            Profile::VanAlbada => (q[v] + bend * s * s * (b - a), 0.25 * s * (a + b)),
-            Profile::Unlimited => (q[v] + bend * (b - a), 0.25 * (a + b)),
-            Profile::Minmod => (q[v], 0.5 * minmod(a, b)),
-            Profile::VanLeer => (q[v], (a * b).positive().select(a * b / (a + b), a.like(0.0))),
-            Profile::MonotonizedCentral => (q[v], minmod(minmod(a, b), 0.25 * (a + b))),
-        };
-        (low[v], high[v]) = (middle - half_rise, middle + half_rise);
+        [low[v], high[v]] = ends(profile, scheme, q[v], [a[v], b[v]], s[v]);
     }
     [low, high]
+}
+
+/// The same for one variable, where `s` is van Albada's factor.
+#[inline(always)]
+fn ends<S: Simd>(
+    profile: Profile,
+    scheme: &Scheme,
+    q: Lanes<S>,
+    [a, b]: [Lanes<S>; 2],
+    s: Lanes<S>,
+) -> [Lanes<S>; 2] {
+    let bend = 0.25 * scheme.kappa;
+    let (middle, half_rise) = match profile {
+        Profile::Flat => return [q, q],
+        // q + (s/4)((1 ∓ κs) a + (1 ± κs) b), regrouped into an even and an odd part.
+        Profile::VanAlbada => (q + bend * s * s * (b - a), 0.25 * s * (a + b)),
+        Profile::Unlimited => (q + bend * (b - a), 0.25 * (a + b)),
+        Profile::Minmod => (q, 0.5 * minmod(a, b)),
+        Profile::VanLeer => (q, (a * b).positive().select(a * b / (a + b), a.like(0.0))),
+        Profile::MonotonizedCentral => (q, minmod(minmod(a, b), 0.25 * (a + b))),
+    };
+    [middle - half_rise, middle + half_rise]
+}
+
+/// The value at the high face alone, for lanes that are the variables of one cell, with these [`thresholds`].
+#[inline(always)]
+pub fn limit_each<S: Simd>(
+    profile: Profile,
+    scheme: &Scheme,
+    q: Lanes<S>,
+    [a, b]: [Lanes<S>; 2],
+    epsilon: Lanes<S>,
+) -> Lanes<S> {
+    let s = (2.0 * a * b + epsilon).max(q.like(0.0)) / (a * a + b * b + epsilon);
+    ends(profile, scheme, q, [a, b], s)[1]
 }
 
 /// The rise across the cell `q` beside a wall, from the differences to the next two cells inwards.

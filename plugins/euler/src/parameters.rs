@@ -23,7 +23,7 @@ tenon_gas::flow_parameters! {
         /// How slopes are limited at shocks.
         #[key(default = Limiter::VanAlbada)]
         pub limiter: Limiter,
-        /// The time scheme. Left out, it is `Hancock` where that applies, and otherwise `Rk2`.
+        /// The time scheme. Left out, it is `Hancock` for inviscid flow in a block, and otherwise `Rk2`.
         pub integrator: Option<Integrator>,
         /// The Courant number, summed over the directions. Left out, it is 0.95 for `Hancock` and 0.8 for
         /// Runge-Kutta, and `DualTime` takes one step for each window.

@@ -133,7 +133,7 @@ impl Flow {
     fn renew_step(&mut self) {
         let usual = match (self.keys.integrator, &self.cells) {
             (Some(Integrator::DualTime), _) => f64::INFINITY,
-            (Some(Integrator::Hancock) | None, Cells::Block(_)) => 0.95,
+            (Some(Integrator::Hancock), _) | (None, Cells::Block(_)) => 0.95,
             _ => 0.8,
         };
         self.stable_step = self.keys.cfl.unwrap_or(usual) * self.cells.path().unit_step();

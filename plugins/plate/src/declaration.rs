@@ -37,7 +37,12 @@ impl Component for PlateDifferences {
     }
 
     fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
-        Ok(Box::new(Solver::new(self.into(), Elements::differences(setup.mesh)?, setup.transient, host)?))
+        Ok(Box::new(Solver::new(
+            self.into(),
+            Elements::differences(setup.mesh, host)?,
+            setup.transient,
+            host,
+        )?))
     }
 }
 

@@ -1,11 +1,15 @@
 //! The bending element on the mesh: its unknowns beside the membrane's, and its operators.
 
 use crate::differences::{self, Grid, GridCell};
-use tenon_sdk::fem::Numbering;
+use std::sync::{Mutex, PoisonError};
+use tenon_sdk::fem::{Assembly, Numbering, Strip};
 use tenon_sdk::prelude::*;
 
 /// Sites go across the boundary in batches of this many, which stay in the cache.
 const BATCH: usize = 256;
+
+/// Fewer cells than this do not pay for another thread.
+const SMALLEST_STRIP: usize = 256;
 
 /// A bending unknown, as weights on w, ∂w/∂x and ∂w/∂y at a point.
 #[derive(Clone, Copy)]
@@ -16,7 +20,9 @@ pub struct Measure {
 }
 
 pub struct Elements {
-    element: Box<dyn PlateElement>,
+    /// One for each thread that assembles, since an instance takes one call at a time.
+    instances: Vec<Mutex<Box<dyn PlateElement>>>,
+    host: Host,
     pub name: String,
     pub layout: PlateLayout,
     pub mesh: Mesh,
@@ -34,18 +40,25 @@ impl Elements {
             return Err(Error::input("`Plate` needs a mesh in the x-y plane")
                 .help("use `Rectangle`, or a `Block` without `z`"));
         }
-        Self::of(host.create(choice, &PlateSetup::default())?, choice.name(), mesh)
+        Self::of(|| host.create(choice, &PlateSetup::default()), choice.name(), mesh, host)
     }
 
-    pub fn differences(mesh: Mesh) -> Result<Self> {
+    pub fn differences(mesh: Mesh, host: &Host) -> Result<Self> {
         let axes = differences::axes(&mesh)?;
-        let mut elements = Self::of(Box::new(GridCell), "PlateDifferences", mesh)?;
+        let mut elements = Self::of(|| Ok(Box::new(GridCell)), "PlateDifferences", mesh, host)?;
         elements.grid = Some(Grid::new(&axes, &mut elements.numbering));
         Ok(elements)
     }
 
-    fn of(mut element: Box<dyn PlateElement>, name: &str, mesh: Mesh) -> Result<Self> {
-        let layout = element.layout()?;
+    fn of(
+        create: impl Fn() -> Result<Box<dyn PlateElement>>,
+        name: &str,
+        mesh: Mesh,
+        host: &Host,
+    ) -> Result<Self> {
+        let threads = host.threads().min(mesh.cell_count() / SMALLEST_STRIP).max(1);
+        let mut instances = (0..threads).map(|_| create()).collect::<Result<Vec<_>>>()?;
+        let layout = instances[0].layout()?;
         if let Some(other) =
             (0..mesh.cell_count()).map(|cell| mesh.shape(cell)).find(|&shape| shape != layout.shape)
         {
@@ -71,7 +84,8 @@ impl Elements {
         let slot = |index: usize| index + 2 * (index / bending).min(corners);
         let slots = (0..layout.unknowns()).map(slot).collect();
         Ok(Self {
-            element,
+            instances: instances.into_iter().map(Mutex::new).collect(),
+            host: host.clone(),
             name: name.into(),
             grid: None,
             numbering: Numbering::new(&mesh, bending + 2, layout.on_edges.len()),
@@ -169,12 +183,31 @@ impl Elements {
         measures
     }
 
+    /// Has each thread fill a strip of a matrix. `fill` is also told which thread's element is its own.
+    pub fn assemble<T: Send>(
+        &self,
+        assembly: &mut Assembly,
+        fill: impl Fn(usize, &mut Strip) -> T + Sync,
+    ) -> Vec<T> {
+        let strips = assembly.strips(self.instances.len()).into_iter().enumerate();
+        let mut jobs: Vec<_> = strips.map(|(thread, strip)| (thread, strip, None)).collect();
+        self.host.for_each(&mut jobs, |(thread, strip, outcome)| *outcome = Some(fill(*thread, strip)));
+        jobs.into_iter().filter_map(|(.., outcome)| outcome).collect()
+    }
+
     /// Calls `visit` with the position of each site in the list, and the operators there.
-    pub fn visit(
-        &mut self,
+    pub fn visit(&self, sites: &[Site], visit: impl FnMut(&Self, usize, Operators<&[f64]>)) -> Result<()> {
+        self.visit_on(0, sites, visit)
+    }
+
+    /// The same with the element of one thread.
+    pub fn visit_on(
+        &self,
+        thread: usize,
         sites: &[Site],
         mut visit: impl FnMut(&Self, usize, Operators<&[f64]>),
     ) -> Result<()> {
+        let mut element = self.instances[thread].lock().unwrap_or_else(PoisonError::into_inner);
         let width = self.slots.len();
         let mut rows = vec![0.0; sites.len().min(BATCH) * Operators::ROWS * width];
         for (batch, sites) in sites.chunks(BATCH).enumerate() {
@@ -183,7 +216,7 @@ impl Elements {
                 nodes.map(|node| [self.mesh.nodes[node][0], self.mesh.nodes[node][1]]).collect();
             let locals: Vec<[f64; 2]> = sites.iter().map(|site| [site.local[0], site.local[1]]).collect();
             let rows = &mut rows[..sites.len() * Operators::ROWS * width];
-            self.element.operators_at(&corners, &locals, rows)?;
+            element.operators_at(&corners, &locals, rows)?;
             for (index, (site, rows)) in
                 sites.iter().zip(rows.chunks_mut(Operators::ROWS * width)).enumerate()
             {

@@ -51,37 +51,59 @@ impl Constant {
     }
 }
 
-/// Integrates over each cell, and hands its matrix to `done`. At each point
-/// `column(operators, thickness, j, entries)` gives the integrand for the element's unknown j.
-fn integrate(
-    elements: &mut Elements,
-    section: &Section,
-    rule: &Quadrature,
-    column: impl Fn(&Operators<&[f64]>, f64, usize, &mut [f64]),
-    mut done: impl FnMut(&Mesh, usize, &[f64]),
-) -> Result<()> {
-    let (size, thickness) = (elements.cell_size(), section.thickness(&elements.mesh, &rule.sites)?);
-    let (mut matrix, mut entries) = (vec![0.0; size * size], vec![0.0; elements.slots.len()]);
-    elements.visit(&rule.sites, |elements, index, rows| {
-        for (j, &slot) in elements.slots.iter().enumerate() {
-            column(&rows, thickness[index], j, &mut entries);
-            for (&row, entry) in elements.slots.iter().zip(&entries) {
-                matrix[slot * size + row] += rule.weights[index] * entry;
-            }
-        }
-        let cell = rule.sites[index].entity;
-        if rule.sites.get(index + 1).is_none_or(|next| next.entity != cell) {
-            done(&elements.mesh, cell.cell as usize, &matrix);
-            matrix.fill(0.0);
-        }
-    })
+/// An integrand over the element's unknowns. At each point `column(operators, thickness, j, entries)`
+/// gives it for unknown j.
+struct Form<'a, F> {
+    elements: &'a Elements,
+    rule: Quadrature,
+    thickness: Vec<f64>,
+    column: F,
 }
 
-/// Hands each cell's stiffness in bending and shear to `done`.
+impl<'a, F: Fn(&Operators<&[f64]>, f64, usize, &mut [f64]) + Sync> Form<'a, F> {
+    fn new(elements: &'a Elements, section: &Section, rule: Quadrature, column: F) -> Result<Self> {
+        Ok(Self { thickness: section.thickness(&elements.mesh, &rule.sites)?, elements, rule, column })
+    }
+
+    /// Hands the matrix of each of these cells to `done`.
+    fn integrate(&self, thread: usize, cells: &[usize], mut done: impl FnMut(usize, &[f64])) -> Result<()> {
+        let Self { elements, rule, .. } = self;
+        let (size, points) = (elements.cell_size(), rule.sites.len() / elements.mesh.cell_count());
+        let sites: Vec<Site> =
+            cells.iter().flat_map(|cell| &rule.sites[cell * points..][..points]).copied().collect();
+        let (mut matrix, mut entries) = (vec![0.0; size * size], vec![0.0; elements.slots.len()]);
+        elements.visit_on(thread, &sites, |_, index, rows| {
+            let (cell, within) = (cells[index / points], index % points);
+            let (weight, thickness) =
+                (rule.weights[cell * points + within], self.thickness[cell * points + within]);
+            for (j, &slot) in elements.slots.iter().enumerate() {
+                (self.column)(&rows, thickness, j, &mut entries);
+                let column = &mut matrix[slot * size..][..size];
+                elements.slots.iter().zip(&entries).for_each(|(&row, entry)| column[row] += weight * entry);
+            }
+            if within + 1 == points {
+                done(cell, &matrix);
+                matrix.fill(0.0);
+            }
+        })
+    }
+
+    fn add_to(&self, assembly: &mut Assembly) -> Result<()> {
+        let outcomes = self.elements.assemble(assembly, |thread, strip| {
+            let cells =
+                Vec::from_iter((0..self.elements.mesh.cell_count()).filter(|&cell| strip.touches(cell)));
+            self.integrate(thread, &cells, |cell, matrix| strip.add(cell, matrix))
+        });
+        outcomes.into_iter().collect()
+    }
+}
+
+/// Adds the stiffness in bending and shear. If `each` is given, it is handed the matrix of every cell in turn.
 pub fn bending(
-    elements: &mut Elements,
+    elements: &Elements,
     section: &Section,
-    done: impl FnMut(&Mesh, usize, &[f64]),
+    assembly: &mut Assembly,
+    each: Option<impl FnMut(usize, &[f64])>,
 ) -> Result<()> {
     let (rule, shears) = (elements.rule(elements.layout.bending_degree), elements.layout.shear);
     let column = |rows: &Operators<&[f64]>, thickness: f64, j: usize, entries: &mut [f64]| {
@@ -92,12 +114,17 @@ pub fn bending(
             rows.shear.iter().for_each(|row| add_scaled(entries, section.shear(thickness) * row[j], row));
         }
     };
-    integrate(elements, section, &rule, column, done)
+    let form = Form::new(elements, section, rule, column)?;
+    let Some(mut each) = each else { return form.add_to(assembly) };
+    form.integrate(0, &Vec::from_iter(0..elements.mesh.cell_count()), |cell, matrix| {
+        assembly.add(cell, matrix);
+        each(cell, matrix);
+    })
 }
 
 /// Adds the mass of the element's own deflection.
 pub fn consistent_mass(
-    elements: &mut Elements,
+    elements: &Elements,
     section: &Section,
     density: f64,
     assembly: &mut Assembly,
@@ -107,7 +134,7 @@ pub fn consistent_mass(
         let momentum = density * thickness * rows.deflection[j];
         entries.iter_mut().zip(rows.deflection).for_each(|(entry, weight)| *entry = momentum * weight);
     };
-    integrate(elements, section, &rule, column, |_, cell, matrix| assembly.add(cell, matrix))
+    Form::new(elements, section, rule, column)?.add_to(assembly)
 }
 
 /// Adds masses at the nodes, which stay right however the plate turns. They act along these `axes`.

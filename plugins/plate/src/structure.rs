@@ -56,7 +56,7 @@ pub struct Structure {
 }
 
 impl Structure {
-    pub fn new(problem: &Problem, mut elements: Elements, transient: bool) -> Result<Self> {
+    pub fn new(problem: &Problem, elements: Elements, transient: bool) -> Result<Self> {
         let (section, turns) = (Section::new(problem), problem.kinematics == Kinematics::CoRotational);
         let mut corotation = turns.then(|| CoRotation::new(&elements)).transpose()?;
         // With inertia in its plane, a plate needs nothing to stop its drift.
@@ -67,20 +67,20 @@ impl Structure {
                 let axes: &[usize] = if supports.drifts.is_empty() { &[0, 1, 2] } else { &[2] };
                 matrices::lumped_mass(&elements, &section, density, axes, &mut assembly)?;
             }
-            Some(density) => matrices::consistent_mass(&mut elements, &section, density, &mut assembly)?,
+            Some(density) => matrices::consistent_mass(&elements, &section, density, &mut assembly)?,
             None => {}
         }
         let mass = Constant::take(&mut assembly);
 
-        let stretching = Stretching::new(&mut elements, &section, problem.kinematics)?;
-        matrices::bending(&mut elements, &section, |mesh, cell, matrix| {
-            assembly.add(cell, matrix);
-            if let Some(corotation) = &mut corotation {
+        let stretching = Stretching::new(&elements, &section, problem.kinematics)?;
+        let each = corotation.as_mut().map(|corotation| {
+            |cell: usize, matrix: &[f64]| {
                 let mut matrix = matrix.to_vec();
                 stretching.add_tangent(cell, |_| 0.0, &[], &mut matrix);
-                corotation.add_cell(mesh, &matrix);
+                corotation.add_cell(&elements.mesh, &matrix);
             }
-        })?;
+        });
+        matrices::bending(&elements, &section, &mut assembly, each)?;
         let rule = Stretching::rule(&elements);
         if let Some(grid) = &elements.grid {
             grid.add_bending(&elements.mesh, &rule, &section, &mut assembly)?;
@@ -185,20 +185,26 @@ impl Structure {
     }
 
     /// Assembles what `add(self, cell, matrix)` gives, or its symmetric part.
-    fn assemble(&mut self, symmetric: bool, add: impl Fn(&Self, usize, &mut [f64])) {
-        let size = self.elements.cell_size();
-        let mut matrix = vec![0.0; size * size];
-        self.assembly.clear();
-        for cell in 0..self.elements.mesh.cell_count() {
-            matrix.fill(0.0);
-            add(self, cell, &mut matrix);
-            if symmetric && self.corotation.is_some() {
-                for (i, j) in (0..size).flat_map(|i| (0..i).map(move |j| (i * size + j, j * size + i))) {
-                    (matrix[i], matrix[j]) = [0.5 * (matrix[i] + matrix[j]); 2].into();
+    fn assemble(&mut self, symmetric: bool, add: impl Fn(&Self, usize, &mut [f64]) + Sync) {
+        let (size, mut assembly) = (self.elements.cell_size(), std::mem::take(&mut self.assembly));
+        assembly.clear();
+        self.elements.assemble(&mut assembly, |_, strip| {
+            let mut matrix = vec![0.0; size * size];
+            for cell in 0..self.elements.mesh.cell_count() {
+                if !strip.touches(cell) {
+                    continue;
                 }
+                matrix.fill(0.0);
+                add(self, cell, &mut matrix);
+                if symmetric && self.corotation.is_some() {
+                    for (i, j) in (0..size).flat_map(|i| (0..i).map(move |j| (i * size + j, j * size + i))) {
+                        (matrix[i], matrix[j]) = [0.5 * (matrix[i] + matrix[j]); 2].into();
+                    }
+                }
+                strip.add(cell, &matrix);
             }
-            self.assembly.add(cell, &matrix);
-        }
+        });
+        self.assembly = assembly;
     }
 
     /// Completes a blend whose assembly has K(x) without K_b, or with it for a `whole` one.

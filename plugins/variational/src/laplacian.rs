@@ -113,17 +113,20 @@ impl Laplacian {
 /// The area of the cells, each counted with its share.
 pub fn area(mesh: &Mesh, shares: &[f64]) -> f64 {
     let counted = shares.iter().enumerate().filter(|(_, share)| **share > 0.0);
-    let of_cell = |(cell, share): (usize, &f64)| {
-        let geometry = mesh.geometry(Entity::cell(cell));
-        let reference = if geometry.shape == Shape::Triangle { 0.5 } else { 1.0 };
-        share * reference * geometry.jacobian(geometry.shape.centre())
-    };
-    counted.map(of_cell).fold(0.0, |sum, area| sum + area)
+    counted.fold(0.0, |sum, (cell, share)| sum + share * cell_area(mesh, &mesh.cell_nodes(cell)))
+}
+
+/// Half the cross product of the diagonals, which for a triangle are two of its sides.
+#[inline]
+pub fn cell_area(mesh: &Mesh, nodes: &[usize]) -> f64 {
+    let [first, second] = [[2, 0], [nodes.len() - 1, 1]]
+        .map(|[to, from]| subtract(mesh.nodes[nodes[to]], mesh.nodes[nodes[from]]));
+    0.5 * cross(first, second)[2].abs()
 }
 
 /// 1 for each cell that has a node at its bound and none that is off it, else 0. A node that is
 /// held has no say.
 pub fn zone(mesh: &Mesh, at_bound: impl Fn(usize) -> Option<bool>) -> Vec<f64> {
-    let inside = |cell| mesh.cell_nodes(cell).into_iter().filter_map(&at_bound).reduce(|a, b| a && b);
+    let inside = |cell| mesh.cell_nodes(cell).iter().copied().filter_map(&at_bound).reduce(|a, b| a && b);
     (0..mesh.cell_count()).map(|cell| f64::from(inside(cell) == Some(true))).collect()
 }

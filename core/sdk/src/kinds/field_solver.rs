@@ -157,8 +157,8 @@ impl tables::FieldSolver for Exported<dyn FieldSolver> {
     fn ask(&mut self, name: RStr<'_>, revision: u32, request: Message) -> Reply<ROption<Message>> {
         self.respond(name, revision, request)
     }
-    fn quadrature(&mut self, place: Message) -> Reply<Message> {
-        self.call(|solver| encode(&solver.quadrature(&decode::<Place>(&place)?)?))
+    fn quadrature(&mut self, place: RSlice<'_, Entity>) -> Reply<Message> {
+        self.call(|solver| encode(&solver.quadrature(&place)?))
     }
     fn connect(&mut self, inlet: Message) -> Reply<Message> {
         self.call(|solver| encode(&solver.connect(&decode(&inlet)?)?))
@@ -240,7 +240,7 @@ impl FieldSolver for Imported<Table> {
         unwrap_reply(self.table.stable_step())
     }
     fn quadrature(&mut self, place: &[Entity]) -> Result<Option<Quadrature>> {
-        decode(&unwrap_reply(self.table.quadrature(encode(place)?))?)
+        decode(&unwrap_reply(self.table.quadrature(place.into()))?)
     }
     fn window_mean(&mut self, quantity: &str, sites: &[Site], values: &mut [f64]) -> Result<bool> {
         unwrap_reply(self.table.window_mean(quantity.into(), sites.into(), values.into()))

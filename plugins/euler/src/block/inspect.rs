@@ -3,8 +3,9 @@
 use super::Block;
 use super::metrics::SPEED;
 use super::sides::Side;
-use super::table::{Run, Table};
-use crate::flux::{DENSITY, Face, Gas, PRESSURE, VELOCITY, conserved, primitive, wall_pressure};
+use super::stage::Derive;
+use super::table::Table;
+use crate::flux::{DENSITY, Face, Gas, PRESSURE, VELOCITY, conserved, wall_pressure};
 use crate::lanes::{Lanes, plain};
 use crate::muscl::reconstruct;
 use pulp::Scalar;
@@ -23,26 +24,24 @@ impl Block {
 
     /// Fills each cell with gas in the state that it has there.
     pub fn place(&mut self, states: Vec<[f64; 5]>) {
-        for (entry, q) in self.lattice.entries().zip(states) {
-            let volume = self.volumes.row(0)[entry];
-            let amounts =
-                conserved::<Scalar, 3>(self.scheme.gamma, &q.map(Lanes::one)).map(|each| each * volume);
-            let width = self.width();
-            self.amounts.writer().store(entry, &amounts[..width]);
-        }
+        let (gamma, width, mut states) = (self.scheme.gamma, self.width(), states.into_iter());
+        self.lattice.entries().for_each(|entry| {
+            let (q, volume) = (states.next().unwrap_or_default().map(Lanes::one), self.volumes.at(0, entry));
+            let amounts = conserved::<Scalar, 3>(gamma, &q);
+            (0..width).for_each(|v| *self.amounts.at_mut(v, entry) = amounts[v].values * volume);
+        });
         self.derive_gas();
     }
 
     fn derive_gas(&mut self) {
         self.rated = false;
-        for entry in self.lattice.entries() {
-            let volume = Lanes::one(self.volumes.row(0)[entry]);
-            let (q, width) = (
-                primitive::<Scalar, 3>(self.scheme.gamma, &self.read(&self.amounts, entry), volume),
-                self.width(),
-            );
-            self.gas.writer().store(entry, &q[..width]);
-        }
+        self.workers.run(&Derive {
+            lattice: self.lattice,
+            gamma: self.scheme.gamma,
+            amounts: self.amounts.reader(),
+            volumes: self.volumes.reader(),
+            gas: self.gas.shared(),
+        });
     }
 
     /// The mean state of a cell.
@@ -50,31 +49,29 @@ impl Block {
         plain(self.read(&self.gas, self.lattice.entry(cell)))
     }
 
-    fn code(&self, side: Side, entry: usize) -> f64 {
-        self.codes[side.number()].row(0)[self.lattice.on_side(entry, side.axis)]
-    }
-
     /// The states at a cell's two faces along an axis, as the fluxes see them.
-    fn face_states(&self, entry: usize, axis: usize) -> [[f64; 5]; 2] {
-        let (along, stride) = (self.lattice.coordinate(entry, axis), self.lattice.strides[axis]);
+    fn face_states(&self, cell: u32, axis: usize) -> [[f64; 5]; 2] {
+        let (row, in_row) = self.lattice.locate(cell);
+        let (entry, stride) = (row.entry(in_row), self.lattice.strides[axis]);
+        let along = if axis == 0 { in_row } else { row.place[axis] };
         if along > 0 && along + 1 < self.lattice.cells[axis] {
             let line = [entry - stride, entry, entry + stride].map(|each| self.read(&self.gas, each));
             return reconstruct::<Scalar, 3>(self.scheme.profile, &self.scheme, line.each_ref()).map(plain);
         }
-        let (side, run) = (Side { axis, high: along > 0 }, Run { first: entry, step: 1, count: 1 });
-        let (gas, code) = (self.gas.reader(), Lanes::one(self.code(side, entry)));
+        let (side, gas) = (Side { axis, high: along > 0 }, self.gas.reader());
+        let code = Lanes::one(self.codes[side.number()].at(0, self.lattice.on_side(axis, row, in_row)));
         match self.lattice.dimension {
-            2 => side.states::<Scalar, 2>(&self.lattice, &self.scheme, gas, run, code).map(plain),
-            _ => side.states::<Scalar, 3>(&self.lattice, &self.scheme, gas, run, code).map(plain),
+            2 => side.states::<Scalar, 2>(&self.lattice, &self.scheme, gas, entry, code).map(plain),
+            _ => side.states::<Scalar, 3>(&self.lattice, &self.scheme, gas, entry, code).map(plain),
         }
     }
 
     /// The state at a point of a cell, from the limited slopes.
     pub fn within(&self, cell: u32, local: Point) -> [f64; 5] {
-        let (mean, entry) = (self.cell_mean(cell), self.lattice.entry(cell));
+        let mean = self.cell_mean(cell);
         let mut q = mean;
         for axis in (0..self.lattice.dimension).filter(|&axis| local[axis] != 0.5) {
-            let [low, high] = self.face_states(entry, axis);
+            let [low, high] = self.face_states(cell, axis);
             (0..5).for_each(|v| q[v] += (local[axis] - 0.5) * (high[v] - low[v]));
         }
         if q[DENSITY] > 0.0 && q[PRESSURE] > 0.0 { q } else { mean }
@@ -83,10 +80,10 @@ impl Block {
     /// The state on a boundary face with this outward normal. A wall has the pressure that its
     /// flux uses, and the gas on it moves with it.
     pub fn on_boundary(&self, face: Entity, normal: Point) -> [f64; 5] {
-        let (side, entry) = self.locate(face);
-        let mut q = self.face_states(entry, side.axis)[usize::from(side.high)];
-        if self.code(side, entry) > 0.0 {
-            let speed = side.outward() * self.faces[side.axis].row(SPEED)[side.face(&self.lattice, entry)];
+        let (side, _, on_side) = self.locate(face);
+        let mut q = self.face_states(face.cell, side.axis)[usize::from(side.high)];
+        if self.codes[side.number()].at(0, on_side) > 0.0 {
+            let speed = side.outward() * self.remembered(face)[0];
             let wall =
                 Face { normal: normal.map(Lanes::one), area: Lanes::one(1.0), speed: Lanes::one(speed) };
             q[PRESSURE] =
@@ -99,34 +96,48 @@ impl Block {
 
     /// Saves or restores the cells, and what the boundary faces remember of the last window.
     pub fn list(&mut self, state: &mut State) -> Result<()> {
-        let faces = self.boundary.clone();
-        let cells: Vec<usize> = self.lattice.entries().collect();
+        let (lattice, mut values) = (self.lattice, Vec::with_capacity(self.lattice.cell_count()));
+        let mut visit = |name: &str, table: &mut Table, row: usize| {
+            values.clear();
+            lattice.entries().for_each(|entry| values.push(table.at(row, entry)));
+            state.slice(name, On::Cells, &mut values)?;
+            lattice
+                .entries()
+                .zip(&values)
+                .take_while(|_| state.restoring())
+                .for_each(|(entry, value)| *table.at_mut(row, entry) = *value);
+            Ok::<_, Error>(())
+        };
         for (row, name) in
             ["mass", "energy", "momentum_x", "momentum_y", "momentum_z"][..self.width()].iter().enumerate()
         {
-            let mut values: Vec<f64> = cells.iter().map(|&entry| self.amounts.row(row)[entry]).collect();
-            state.slice(name, On::Cells, &mut values)?;
-            cells.iter().zip(values).for_each(|(&entry, value)| self.amounts.row_mut(row)[entry] = value);
+            visit(name, &mut self.amounts, row)?;
         }
-        let mut volumes: Vec<f64> = cells.iter().map(|&entry| self.volumes.row(0)[entry]).collect();
-        state.slice("volume", On::Cells, &mut volumes)?;
-        cells.iter().zip(volumes).for_each(|(&entry, volume)| self.volumes.row_mut(0)[entry] = volume);
+        visit("volume", &mut self.volumes, 0)?;
 
-        let mut boundary: Vec<[f64; 2]> =
-            faces.iter().map(|&face| self.remembered(face).map(|value| *value)).collect();
+        let mut boundary: Vec<[f64; 2]> = self.boundary.iter().map(|&face| self.remembered(face)).collect();
         state.slice("speed_and_impulse", On::Faces, boundary.as_flattened_mut())?;
-        for (&face, values) in faces.iter().zip(boundary) {
-            self.remembered(face).into_iter().zip(values).for_each(|(place, value)| *place = value);
-        }
         if state.restoring() {
+            for (&face, [speed, impulse]) in self.boundary.iter().zip(boundary) {
+                let (side, entry, on_side) = self.locate(face);
+                *self.impulses[side.number()].at_mut(0, on_side) = impulse;
+                if self.boxes.is_none() {
+                    *self.faces[side.axis].at_mut(SPEED, side.face(&lattice, entry)) = speed;
+                }
+            }
             self.derive_gas();
         }
         Ok(())
     }
 
-    fn remembered(&mut self, face: Entity) -> [&mut f64; 2] {
-        let (side, entry) = self.locate(face);
-        let speed = &mut self.faces[side.axis].row_mut(SPEED)[side.face(&self.lattice, entry)];
-        [speed, &mut self.impulses[side.number()].row_mut(0)[self.lattice.on_side(entry, side.axis)]]
+    /// The speed of a boundary face, and the impulse on it.
+    fn remembered(&self, face: Entity) -> [f64; 2] {
+        let (side, entry, on_side) = self.locate(face);
+        let speed = if self.boxes.is_some() {
+            0.0
+        } else {
+            self.faces[side.axis].at(SPEED, side.face(&self.lattice, entry))
+        };
+        [speed, self.impulses[side.number()].at(0, on_side)]
     }
 }

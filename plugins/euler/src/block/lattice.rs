@@ -1,10 +1,11 @@
 //! One numbering for nodes, cells and faces, and its division into tiles.
 //!
 //! A cell has the number of its lowest node, and so has its low face along each axis. A step along
-//! an axis is then one stride for all three, and a loop can run on from one row into the next. The
-//! price is one number at the end of each row that stands for no cell.
+//! an axis is then one stride for all three. Each row is filled up to whole vectors, with entries that
+//! stand for no cell.
 
-use super::table::Run;
+use crate::lanes::{Lanes, WIDEST};
+use pulp::Simd;
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
@@ -12,7 +13,7 @@ pub struct Lattice {
     pub dimension: usize,
     /// Cells along each axis: 1 for the third in 2D.
     pub cells: [usize; 3],
-    /// The stride of each axis, and then the number of nodes.
+    /// The stride of each axis, and then the number of entries.
     pub strides: [usize; 4],
 }
 
@@ -23,18 +24,41 @@ pub struct Extent {
     pub layers: Range<usize>,
 }
 
+impl Extent {
+    pub fn each_row(&self, lattice: Lattice) -> impl Iterator<Item = Row> {
+        self.layers
+            .clone()
+            .flat_map(move |layer| self.rows.clone().map(move |index| lattice.row(index, layer)))
+    }
+}
+
+/// A line of cells along the first axis.
+#[derive(Clone, Copy)]
+pub struct Row {
+    /// The entry of its first cell, and how far along each axis that lies.
+    pub first: usize,
+    pub place: [usize; 3],
+}
+
+impl Row {
+    #[inline(always)]
+    pub fn entry(self, along: usize) -> usize {
+        // It begins a group. Saying so spares every load a sum.
+        self.first / WIDEST * WIDEST + along
+    }
+}
+
 /// With this many cells of a layer in a tile, its scratch stays in the second-level cache.
-const SPAN: usize = 1024;
+const SPAN: usize = 1600;
 
 /// Less work than this many cells does not pay for waking a thread.
 const SMALLEST_TILE: usize = 1500;
 
 impl Lattice {
     pub fn new(dimension: usize, cells: [usize; 3]) -> Self {
-        let mut strides = [1; 4];
-        for axis in 0..3 {
-            strides[axis + 1] = strides[axis] * if axis < dimension { cells[axis] + 1 } else { 1 };
-        }
+        let row = (cells[0] + 1).next_multiple_of(WIDEST);
+        let plane = row * (cells[1] + 1);
+        let strides = [1, row, plane, if dimension == 3 { plane * (cells[2] + 1) } else { plane }];
         Self { dimension, cells, strides }
     }
 
@@ -46,29 +70,72 @@ impl Lattice {
         self.cells.iter().product()
     }
 
-    /// The entry of the mesh's cell of this number.
+    /// The stride of an axis, which for a known axis is known to be 1 or whole groups.
+    #[inline(always)]
+    pub fn stride(&self, axis: usize) -> usize {
+        if axis == 0 { 1 } else { self.strides[axis] / WIDEST * WIDEST }
+    }
+
+    /// A row of a layer.
+    #[inline(always)]
+    pub fn row(&self, index: usize, layer: usize) -> Row {
+        let [j, k] = if self.dimension == 3 { [index, layer] } else { [layer, 0] };
+        Row { first: j * self.strides[1] + k * self.strides[2], place: [0, j, k] }
+    }
+
+    /// The rows of cells, in the mesh's order.
+    pub fn rows(self) -> impl Iterator<Item = Row> {
+        (0..self.cells[1] * self.cells[2]).map(move |number| self.numbered(number as u32))
+    }
+
+    #[inline]
+    fn numbered(&self, row: u32) -> Row {
+        let [j, k] = [row % self.cells[1] as u32, row / self.cells[1] as u32].map(|place| place as usize);
+        Row { first: j * self.strides[1] + k * self.strides[2], place: [0, j, k] }
+    }
+
+    /// The row of the mesh's cell of this number, and how far along it the cell lies.
+    #[inline]
+    pub fn locate(&self, cell: u32) -> (Row, usize) {
+        (self.numbered(cell / self.cells[0] as u32), (cell % self.cells[0] as u32) as usize)
+    }
+
     #[inline]
     pub fn entry(&self, cell: u32) -> usize {
-        let row = cell / self.cells[0] as u32;
-        let plane = if self.dimension == 3 { row / self.cells[1] as u32 } else { 0 };
-        (cell + row) as usize + plane as usize * self.strides[1]
+        let (row, along) = self.locate(cell);
+        row.entry(along)
     }
 
     /// The entries of all cells, in the mesh's order.
     pub fn entries(self) -> impl Iterator<Item = usize> {
-        (0..self.cell_count() as u32).map(move |cell| self.entry(cell))
+        self.rows().flat_map(move |row| row.first..row.first + self.cells[0])
     }
 
-    /// How far along an axis an entry lies.
-    #[inline]
-    pub fn coordinate(&self, entry: usize, axis: usize) -> usize {
-        entry % self.strides[axis + 1] / self.strides[axis]
+    /// The entry of the mesh's node of this number.
+    pub fn node_entry(&self, node: usize) -> usize {
+        node / (self.cells[0] + 1) * self.strides[1] + node % (self.cells[0] + 1)
     }
 
-    /// Where an entry lies in the tables of the two sides of the block that are normal to `axis`.
-    #[inline]
-    pub fn on_side(&self, entry: usize, axis: usize) -> usize {
-        entry % self.strides[axis] + entry / self.strides[axis + 1] * self.strides[axis]
+    /// How far along a row each of its vectors begins.
+    #[inline(always)]
+    pub fn vectors<S: Simd>(&self) -> impl Iterator<Item = usize> + use<S> {
+        (0..self.cells[0].div_ceil(Lanes::<S>::WIDTH)).map(|vector| vector * Lanes::<S>::WIDTH)
+    }
+
+    /// Where a cell lies in the tables of the two sides of the block that are normal to `axis`.
+    #[inline(always)]
+    pub fn on_side(&self, axis: usize, Row { place: [_, j, k], .. }: Row, along: usize) -> usize {
+        match axis {
+            0 => j + k * self.cells[1],
+            1 => along + k * self.strides[1],
+            _ => along + j * self.strides[1],
+        }
+    }
+
+    /// The length of those tables.
+    pub fn side_length(&self, axis: usize) -> usize {
+        [self.cells[1] * self.cells[2], self.cells[2] * self.strides[1], self.cells[1] * self.strides[1]]
+            [axis]
     }
 
     /// The entries of some rows in one layer.
@@ -85,7 +152,7 @@ impl Lattice {
         let threads = threads.min(self.cell_count() / SMALLEST_TILE).max(1);
         // Threads get whole layers if there are enough: taking turns along the same stretch of memory,
         // they would fetch ahead into each other's cells.
-        let for_cache = rows.div_ceil((SPAN / self.strides[1]).max(8));
+        let for_cache = rows.div_ceil((SPAN / self.strides[1]).max(12));
         let (row_pieces, layer_pieces) = match layers < 2 * threads && rows > layers {
             true => (for_cache.next_multiple_of(threads).min(rows), 1),
             false => (for_cache, threads.min(layers)),
@@ -98,38 +165,5 @@ impl Lattice {
             layers: piece(layers, layer_pieces, index / row_pieces),
         };
         (0..row_pieces * layer_pieces).map(tile).collect()
-    }
-}
-
-/// Splits a run of any length into vectors.
-pub struct Vectors {
-    rest: Run,
-    width: usize,
-}
-
-impl Vectors {
-    #[inline(always)]
-    pub fn along(run: Run, width: usize) -> Self {
-        Self { rest: run, width }
-    }
-
-    #[inline(always)]
-    pub fn over(entries: &Range<usize>, width: usize) -> Self {
-        Self::along(Run { first: entries.start, step: 1, count: entries.len() }, width)
-    }
-}
-
-impl Iterator for Vectors {
-    type Item = Run;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Run> {
-        if self.rest.count == 0 {
-            return None;
-        }
-        let vector = Run { count: self.rest.count.min(self.width), ..self.rest };
-        self.rest.first += self.width * self.rest.step;
-        self.rest.count -= vector.count;
-        Some(vector)
     }
 }

@@ -3,6 +3,7 @@
 //! Every face and cell is a pure function of its neighbours, so neither the tiles nor the vector
 //! width can change a bit of the result. Nothing is allocated during a step.
 
+mod boxes;
 mod fluxes;
 mod inspect;
 mod lattice;
@@ -17,16 +18,16 @@ use crate::flux::{DENSITY, PRESSURE};
 use crate::path::Tuning;
 use crate::runge_kutta::stages;
 use crate::scheme::{Profile, Scheme};
-use fluxes::{Fluxes, Scratch};
+use boxes::Boxes;
+use fluxes::Fluxes;
 use lattice::{Extent, Lattice};
-use metrics::Measure;
+use metrics::{Measure, Metrics};
 use pulp::{Arch, Simd, WithSimd};
 use sides::Side;
-use stage::Stage;
+use stage::{Scratch, Stage};
 use std::ops::Range;
-use tenon_gas::{Integrator, Problem, Variables};
-
 use table::Table;
+use tenon_gas::{Integrator, Problem, Variables};
 use tenon_sdk::prelude::*;
 
 /// The part of the block that one thread works on at a time. It shares no cache line with another.
@@ -91,7 +92,9 @@ pub struct Block {
     gas: Table,
     next: Table,
     rates: Table,
+    /// The faces across each axis, unless the cells are boxes.
     faces: [Table; 3],
+    boxes: Option<Boxes>,
     /// Where the nodes were at the start of the window, and how they move in it.
     origins: Table,
     velocities: Table,
@@ -119,14 +122,14 @@ impl Block {
         let conditions = problem.boundaries.complete(&setup.mesh).ok()?;
         let lattice = Lattice::new(dimension, cells);
         let table = |rows| Table::new(rows, lattice.length());
-        let side_table = |side: usize| {
-            Table::new(usize::from(side < 2 * dimension), lattice.length() / (cells[side / 2] + 1))
-        };
+        let side_table =
+            |side: usize| Table::new(usize::from(side < 2 * dimension), lattice.side_length(side / 2));
+        let boxes = if setup.moving { None } else { Boxes::of(&lattice, &setup.mesh.nodes) };
+        let shaped = |rows| table(if boxes.is_some() { 0 } else { rows });
         let mut codes: [Table; 6] = std::array::from_fn(side_table);
         for (face, condition) in &conditions {
-            let side = face.side().unwrap_or_default();
-            codes[side].row_mut(0)[lattice.on_side(lattice.entry(face.cell), side / 2)] =
-                sides::code(condition)?;
+            let (side, (row, along)) = (face.side().unwrap_or_default(), lattice.locate(face.cell));
+            *codes[side].at_mut(0, lattice.on_side(side / 2, row, along)) = sides::code(condition)?;
         }
         let tile = |extent: Extent| Tile {
             scratch: Scratch::new(&lattice, extent.rows.len()),
@@ -149,11 +152,12 @@ impl Block {
             rated: false,
             stirred: vec![0..0; cells[dimension - 1] + 1],
             gas: table(dimension + 2),
-            next: table(dimension + 2),
+            next: Table::default(),
             rates: table(if stages.len() > 1 { dimension + 2 } else { 0 }),
-            faces: std::array::from_fn(|axis| table(if axis < dimension { dimension + 2 } else { 0 })),
-            origins: table(dimension),
-            velocities: table(dimension),
+            faces: std::array::from_fn(|axis| shaped(if axis < dimension { dimension + 2 } else { 0 })),
+            origins: shaped(dimension),
+            velocities: shaped(dimension),
+            boxes,
             codes,
             impulses: std::array::from_fn(side_table),
         })
@@ -161,28 +165,31 @@ impl Block {
 
     /// Sets the nodes off from `from`, to reach `to` after `duration`.
     fn set_course(&mut self, from: &[Point], to: &[Point], duration: f64) {
-        for axis in 0..self.lattice.dimension {
-            let entries = self.origins.row_mut(axis).iter_mut().zip(self.velocities.row_mut(axis));
-            for ((origin, velocity), (from, to)) in entries.zip(from.iter().zip(to)) {
-                (*origin, *velocity) = (from[axis], (to[axis] - from[axis]) * (1.0 / duration));
+        let (Lattice { dimension, cells, strides }, rate) = (self.lattice, 1.0 / duration);
+        for (row, (from, to)) in from.chunks(cells[0] + 1).zip(to.chunks(cells[0] + 1)).enumerate() {
+            for ((from, to), entry) in from.iter().zip(to).zip(row * strides[1]..) {
+                for axis in 0..dimension {
+                    *self.origins.at_mut(axis, entry) = from[axis];
+                    *self.velocities.at_mut(axis, entry) = (to[axis] - from[axis]) * rate;
+                }
             }
         }
     }
 
     /// Finds the faces that have a node which moves.
     fn find_stirred(&mut self, from: &[Point], to: &[Point]) {
-        let [_, row, ..] = self.lattice.strides;
+        let (lattice, nodes) = (self.lattice, from.len() / self.stirred.len());
         let (layer, reach) = (
-            self.lattice.strides[self.lattice.dimension - 1],
-            if self.lattice.dimension == 3 { row + 1 } else { 1 },
+            lattice.strides[lattice.dimension - 1],
+            if lattice.dimension == 3 { lattice.strides[1] + 1 } else { 1 },
         );
         let mut above = (usize::MAX, 0);
         for (index, stirred) in self.stirred.iter_mut().enumerate().rev() {
-            let moves = |&at: &usize| from[index * layer + at] != to[index * layer + at];
-            let own = (0..layer)
-                .find(moves)
-                .zip((0..layer).rfind(moves))
-                .map_or((usize::MAX, 0), |(first, last)| (first, last + 1));
+            let moves = |&at: &usize| from[index * nodes + at] != to[index * nodes + at];
+            let ends = (0..nodes).find(moves).zip((0..nodes).rfind(moves));
+            let own = ends.map_or((usize::MAX, 0), |(first, last)| {
+                (lattice.node_entry(first), lattice.node_entry(last) + 1)
+            });
             let (start, end) = (own.0.min(above.0).saturating_sub(reach), own.1.max(above.1));
             (*stirred, above) = (index * layer + start.min(end)..index * layer + end, own);
         }
@@ -213,7 +220,10 @@ impl Block {
                     scheme: self.scheme,
                     free_stream: self.free_stream,
                     gas: self.gas.reader(),
-                    faces: self.faces.each_ref().map(Table::reader),
+                    metrics: Metrics {
+                        faces: self.faces.each_ref().map(Table::reader),
+                        boxes: self.boxes.as_ref(),
+                    },
                     codes: self.codes.each_ref().map(Table::reader),
                     impulses: self.impulses.each_mut().map(Table::shared),
                     duration: coefficients.weight * step,
@@ -231,7 +241,7 @@ impl Block {
             });
             if self.workers.tiles.iter_mut().fold(false, |any, tile| any | std::mem::take(&mut tile.failed)) {
                 let states =
-                    self.lattice.entries().map(|entry| [DENSITY, PRESSURE].map(|v| self.next.row(v)[entry]));
+                    self.lattice.entries().map(|entry| [DENSITY, PRESSURE].map(|v| self.next.at(v, entry)));
                 let physical = |state: &[f64; 2]| state.iter().all(|&value| value > 0.0);
                 return Err(states.enumerate().find(|(_, state)| !physical(state)).unwrap_or_default());
             }
@@ -244,8 +254,10 @@ impl Block {
         Ok(())
     }
 
-    /// The side that a boundary face lies on, and the entry of its cell.
-    fn locate(&self, face: Entity) -> (Side, usize) {
-        (Side::numbered(face.side().unwrap_or_default()), self.lattice.entry(face.cell))
+    /// The side that a boundary face lies on, the entry of its cell, and its own in the tables of that side.
+    fn locate(&self, face: Entity) -> (Side, usize, usize) {
+        let (side, (row, along)) =
+            (Side::numbered(face.side().unwrap_or_default()), self.lattice.locate(face.cell));
+        (side, row.entry(along), self.lattice.on_side(side.axis, row, along))
     }
 }

@@ -1,7 +1,7 @@
 //! The block as the solver sees it.
 
 use super::Block;
-use super::metrics::{Volumes, WaveRate};
+use super::metrics::{Metrics, Volumes, WaveRate};
 use super::table::Table;
 use crate::path::{Load, Path, Placement, unphysical};
 use tenon_gas::Variables;
@@ -17,28 +17,29 @@ impl Instance for Block {
 
 impl Path for Block {
     fn fill(&mut self, mesh: &Mesh, _: Option<Pose>, moving: bool, states: Vec<Variables>) -> Result<()> {
-        // A mesh that cannot move is measured once, and its nodes are not kept.
-        if self.origins.is_empty() {
-            self.place(states);
-            return Ok(());
+        if let Some(boxes) = &self.boxes {
+            boxes.find_volumes(&self.lattice, &mut self.volumes);
+        } else if !self.origins.is_empty() {
+            self.set_course(&mesh.nodes, &mesh.nodes, 1.0);
+            self.measure(None);
+            self.workers.run(&Volumes {
+                lattice: self.lattice,
+                origins: self.origins.reader(),
+                faces: self.faces.each_ref().map(Table::reader),
+                volumes: self.volumes.shared(),
+            });
         }
-        self.set_course(&mesh.nodes, &mesh.nodes, 1.0);
-        self.measure(None);
-        self.workers.run(&Volumes {
-            lattice: self.lattice,
-            origins: self.origins.reader(),
-            faces: self.faces.each_ref().map(Table::reader),
-            volumes: self.volumes.shared(),
-        });
-        self.place(states);
+        // A mesh that cannot move is measured once.
         if !moving {
             (self.origins, self.velocities) = Default::default();
         }
+        self.place(states);
         Ok(())
     }
 
     fn centroids(&self, mesh: &Mesh) -> Vec<Point> {
-        let (dimension, [_, row, plane, _]) = (self.lattice.dimension, self.lattice.strides);
+        let (dimension, [length, width, _]) = (self.lattice.dimension, self.lattice.cells);
+        let (row, plane) = (length + 1, (length + 1) * (width + 1));
         let edge = |first: usize| add(mesh.nodes[first], mesh.nodes[first + 1]);
         let quad = |first: usize| add(edge(first), edge(first + row));
         let centre = |first| {
@@ -48,7 +49,11 @@ impl Path for Block {
                 scale(0.125, add(quad(first), quad(first + plane)))
             }
         };
-        self.lattice.entries().map(centre).collect()
+        let mut centres = Vec::with_capacity(mesh.cell_count());
+        for first in self.lattice.rows().map(|each| each.place[1] * row + each.place[2] * plane) {
+            centres.extend((first..first + length).map(centre));
+        }
+        centres
     }
 
     fn set_off(&mut self, mesh: &Mesh, destination: Option<&Placement>, start: f64, end: f64) -> Result<()> {
@@ -58,7 +63,11 @@ impl Path for Block {
             self.find_stirred(&mesh.nodes, &destination.nodes);
             self.measure(None);
         }
-        self.impulses[..2 * self.lattice.dimension].iter_mut().for_each(|side| side.row_mut(0).fill(0.0));
+        self.impulses.iter_mut().for_each(|side| side.fill(0.0));
+        // Not before now, so that it can have the memory of the set-up.
+        if self.next.is_empty() {
+            self.next = Table::new(self.lattice.dimension + 2, self.lattice.length());
+        }
         Ok(())
     }
 
@@ -69,7 +78,10 @@ impl Path for Block {
                 gamma: self.scheme.gamma,
                 gas: self.gas.reader(),
                 volumes: self.volumes.reader(),
-                faces: self.faces.each_ref().map(Table::reader),
+                metrics: Metrics {
+                    faces: self.faces.each_ref().map(Table::reader),
+                    boxes: self.boxes.as_ref(),
+                },
             });
         }
         1.0 / self.workers.tiles.iter().map(|tile| tile.wave_rate).fold(0.0, f64::max)
@@ -87,7 +99,7 @@ impl Path for Block {
     }
 
     fn cell_rule(&mut self, mesh: &Mesh, cell: u32) -> (Site, f64) {
-        (mesh.centre(Entity::cell(cell as usize)), self.volumes.row(0)[self.lattice.entry(cell)])
+        (mesh.centre(Entity::cell(cell as usize)), self.volumes.at(0, self.lattice.entry(cell)))
     }
 
     fn local(&mut self, mesh: &Mesh, site: &Site) -> Local {
@@ -102,17 +114,16 @@ impl Path for Block {
         let centre = Shape::cube(self.lattice.dimension).centre();
         let whole = sites.iter().all(|site| site.local == centre);
         for component in (0..count.min(self.lattice.dimension)).take_while(|_| whole) {
-            let row = self.gas.row(first + component);
             for (site, values) in sites.iter().zip(values.chunks_exact_mut(count)) {
-                values[component] = row[self.lattice.entry(site.entity.cell)];
+                values[component] = self.gas.at(first + component, self.lattice.entry(site.entity.cell));
             }
         }
         whole
     }
 
     fn impulse(&self, face: Entity) -> Load {
-        let (side, entry) = self.locate(face);
-        let pressure = self.impulses[side.number()].row(0)[self.lattice.on_side(entry, side.axis)];
+        let (side, _, entry) = self.locate(face);
+        let pressure = self.impulses[side.number()].at(0, entry);
         Load { pressure, heat_flux: 0.0 }
     }
 

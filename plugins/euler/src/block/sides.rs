@@ -1,8 +1,8 @@
 //! The cells and faces on the six sides of a block.
 
 use super::lattice::Lattice;
-use super::table::{Reader, Run};
-use crate::flux::{Face, Gas, PRESSURE, flux_wall, riemann, select, sound_speeds, wall_pressure};
+use super::table::Reader;
+use crate::flux::{Face, Gas, PRESSURE, flux_wall, riemann, roots, select, wall_pressure};
 use crate::lanes::Lanes;
 use crate::muscl::reconstruct_one_sided;
 use crate::scheme::Scheme;
@@ -56,19 +56,19 @@ impl Side {
         lattice: &Lattice,
         scheme: &Scheme,
         gas: Reader,
-        cells: Run,
+        first: usize,
         codes: Lanes<S>,
     ) -> [Gas<S>; 2] {
         let (simd, stride, depth) = (codes.simd, lattice.strides[self.axis], lattice.cells[self.axis]);
-        let (q, walls) = (gas.gather(simd, D + 2, cells), codes.positive());
+        let (q, walls) = (gas.load(simd, D + 2, first), codes.positive());
         if depth == 1 || !walls.any() {
             return [q, q];
         }
         let inward = if self.high { stride.wrapping_neg() } else { stride };
-        let next_entry = cells.first.wrapping_add(inward);
+        let next_entry = first.wrapping_add(inward);
         let beyond_entry = if depth > 2 { next_entry.wrapping_add(inward) } else { next_entry };
-        let next = gas.gather(simd, D + 2, cells.from(next_entry));
-        let beyond = gas.gather(simd, D + 2, cells.from(beyond_entry));
+        let next = gas.load(simd, D + 2, next_entry);
+        let beyond = gas.load(simd, D + 2, beyond_entry);
         let [outer, inner] = reconstruct_one_sided::<S, D>(scheme, [&q, &next, &beyond]);
         let (outer, inner) = (select::<S, D>(walls, &outer, &q), select::<S, D>(walls, &inner, &q));
         if self.high { [inner, outer] } else { [outer, inner] }
@@ -96,7 +96,7 @@ impl Side {
             outside[v] = (-codes).positive().select(codes.like(free_stream[v]), inside[v]);
         }
         let (left, right) = if self.high { (inside, &outside) } else { (&outside, inside) };
-        let open = riemann::<S, D>(scheme, left, right, sound_speeds(scheme.gamma, left, right), face);
+        let open = riemann::<S, D>(scheme, left, right, roots::<S, D>(scheme, left, right), face);
         (select::<S, D>(walls, &closed, &open), pressure)
     }
 }

@@ -1,16 +1,57 @@
 //! One stage of a time step in one tile.
+//!
+//! It goes a row at a time, so that states and fluxes are used while still in the first-level cache.
+//! Only what the next layer needs is kept for a whole layer.
 
 #![allow(unsafe_code)]
 
-use super::fluxes::{Fluxes, TOP};
-use super::lattice::Vectors;
-use super::metrics::{AREA, SPEED, wave_rate};
-use super::table::{Reader, Run, Shared};
+use super::fluxes::{Crossing, Fluxes};
+use super::lattice::{Lattice, Row};
+use super::metrics::{AREA, SPEED};
+use super::states::States;
+use super::table::{Reader, Shared, Table};
 use super::{Kernel, Tile};
-use crate::flux::{DENSITY, PRESSURE, primitive};
+use crate::flux::{DENSITY, Gas, PRESSURE, primitive};
 use crate::lanes::Lanes;
 use crate::runge_kutta::Coefficients;
 use pulp::Simd;
+use std::mem::swap;
+
+/// A tile's own tables, each for one row.
+pub struct Scratch {
+    states: States,
+    roots: Table,
+    /// The flux through the low face of each cell, along each axis.
+    fluxes: [Table; 3],
+    /// In 3D, the states at the high faces of the row before, and the fluxes through its low ones.
+    beside: [Table; 2],
+    below: Vec<Below>,
+    /// How often a face fell back to first order.
+    pub first_order: u64,
+}
+
+/// A row of the layer before.
+struct Below {
+    /// The states at its top, and the fluxes through its bottom.
+    states: Table,
+    fluxes: Table,
+    /// In 3D, what it gains within its layer.
+    gains: Table,
+}
+
+impl Scratch {
+    pub fn new(lattice: &Lattice, rows: usize) -> Self {
+        let table = || Table::new(lattice.dimension + 2, lattice.strides[1]);
+        Self {
+            states: std::array::from_fn(|_| [table(), table()]),
+            roots: Table::new(3, lattice.strides[1]),
+            fluxes: std::array::from_fn(|_| table()),
+            beside: [table(), table()],
+            below: (0..rows).map(|_| Below { states: table(), fluxes: table(), gains: table() }).collect(),
+            first_order: 0,
+        }
+    }
+}
 
 pub struct Stage<'a> {
     pub fluxes: Fluxes<'a>,
@@ -34,105 +75,206 @@ pub struct Stage<'a> {
 impl Kernel for Stage<'_> {
     #[inline(always)]
     fn run<S: Simd, const D: usize>(&self, simd: S, tile: &mut Tile) {
-        let (rows, layers) = (tile.extent.rows.clone(), tile.extent.layers.clone());
-        let (fluxes, lattice) = (&self.fluxes, &self.fluxes.lattice);
-        let reach =
-            if D == 3 { rows.start.saturating_sub(1)..(rows.end + 1).min(lattice.cells[1]) } else { 0..1 };
-        tile.wave_rate = 0.0;
-        for layer in layers.start.saturating_sub(1)..=layers.end {
-            let scratch = &mut tile.scratch;
-            std::mem::swap(&mut scratch.behind, &mut scratch.states[D - 1][1]);
-            if layer < lattice.cells[D - 1] {
-                fluxes.find_states::<S, D>(simd, &reach, layer, &mut scratch.states);
-                if self.predicts {
-                    fluxes.predict::<S, D>(
-                        simd,
-                        &lattice.span(&reach, layer),
-                        (self.volumes, self.step),
-                        &mut scratch.states,
-                    );
+        let (rows, layers, lattice) =
+            (tile.extent.rows.clone(), tile.extent.layers.clone(), &self.fluxes.lattice);
+        let (scratch, mut outcome) = (&mut tile.scratch, [Lanes::splat(simd, 0.0); 2]);
+        for layer in layers.start.saturating_sub(1)..layers.end + 1 {
+            let has_layer = layers.contains(&layer);
+            let margin = usize::from(D == 3 && has_layer);
+            for index in rows.start.saturating_sub(margin)..rows.end + margin {
+                let (row, has_row, local) =
+                    (lattice.row(index, layer), rows.contains(&index), index.wrapping_sub(rows.start));
+                if D == 3 {
+                    swap(&mut scratch.beside[0], &mut scratch.states[1][1]);
                 }
-            }
-            if layer >= layers.start {
-                fluxes.between_layers::<S, D>(simd, [&rows, &reach], layer, layer < layers.end, scratch);
-            }
-            if layer > layers.start {
-                self.update::<S, D>(simd, layer - 1, tile);
-            }
-            if layers.contains(&layer) {
-                for axis in 0..D - 1 {
-                    fluxes.within_layer::<S, D>(simd, axis, [&rows, &reach], layer, &mut tile.scratch);
+                if row.place[1] < lattice.cells[1] && row.place[2] < lattice.cells[2] {
+                    self.fluxes.find_states::<S, D>(simd, row, &mut scratch.states);
+                    if self.predicts {
+                        self.fluxes.predict::<S, D>(
+                            simd,
+                            row,
+                            (self.volumes, self.step),
+                            &mut scratch.states,
+                        );
+                    }
+                }
+                // From the last axis down, since each completes a row whose other fluxes are still there.
+                for axis in (0..D).rev() {
+                    let behind = match axis {
+                        0 if has_row && has_layer => &scratch.states[0][1],
+                        _ if axis == D - 1 && has_row && layer >= layers.start => {
+                            &scratch.below[local].states
+                        }
+                        1 if D == 3 && has_layer && index >= rows.start => &scratch.beside[0],
+                        _ => continue,
+                    };
+                    let states = [behind.reader(), scratch.states[axis][0].reader()];
+                    let (roots, fluxes) = (scratch.roots.writer(), scratch.fluxes[axis].writer());
+                    let first_order =
+                        self.fluxes.find::<S, D>(simd, Crossing { axis, row, states, roots, fluxes });
+                    scratch.first_order += if has_row && has_layer { first_order } else { 0 };
+                    if axis == D - 1 {
+                        if layer > layers.start {
+                            self.update::<S, D>(
+                                simd,
+                                lattice.row(index, layer - 1),
+                                (scratch, local),
+                                &mut outcome,
+                            );
+                        }
+                        swap(&mut scratch.below[local].fluxes, &mut scratch.fluxes[axis]);
+                    } else if axis == 1 {
+                        if index > rows.start {
+                            sum_in_layer(simd, lattice, scratch, local - 1);
+                        }
+                        swap(&mut scratch.beside[1], &mut scratch.fluxes[1]);
+                    }
+                }
+                if has_row {
+                    swap(&mut scratch.below[local].states, &mut scratch.states[D - 1][1]);
                 }
             }
         }
+        tile.wave_rate = outcome[0].as_slice().iter().copied().fold(0.0, f64::max);
+        tile.failed |= outcome[1].positive().any();
+    }
+}
+
+/// `gains` + `entering` − `leaving`, which leaves them as they are if those two are equal.
+#[inline(always)]
+fn gain<S: Simd, const D: usize>(gains: Option<Gas<S>>, mut entering: Gas<S>, leaving: Gas<S>) -> Gas<S> {
+    for v in 0..D + 2 {
+        entering[v] = match gains {
+            Some(gains) => gains[v] + (entering[v] - leaving[v]),
+            None => entering[v] - leaving[v],
+        };
+    }
+    entering
+}
+
+#[inline(always)]
+fn gain_along<S: Simd, const D: usize>(simd: S, fluxes: Reader, along: usize) -> Gas<S> {
+    gain::<S, D>(None, fluxes.load(simd, D + 2, along), fluxes.ahead(simd, D + 2, along, 1))
+}
+
+#[inline(always)]
+fn sum_in_layer<S: Simd>(simd: S, lattice: &Lattice, scratch: &mut Scratch, local: usize) {
+    let (lengthwise, entering, leaving) =
+        (scratch.fluxes[0].reader(), scratch.beside[1].reader(), scratch.fluxes[1].reader());
+    let gains = scratch.below[local].gains.writer();
+    for along in lattice.vectors::<S>() {
+        let own = gain_along::<S, 3>(simd, lengthwise, along);
+        gains.store(
+            along,
+            &gain::<S, 3>(Some(own), entering.load(simd, 5, along), leaving.load(simd, 5, along)),
+        );
     }
 }
 
 impl Stage<'_> {
+    /// Takes a row to the end of the stage. The `outcome` is the greatest wave rate, and where a cell failed.
     #[inline(always)]
-    fn update<S: Simd, const D: usize>(&self, simd: S, layer: usize, tile: &mut Tile) {
-        let &Self { fluxes: Fluxes { lattice, scheme, faces, .. }, coefficients, step, .. } = self;
+    fn update<S: Simd, const D: usize>(
+        &self,
+        simd: S,
+        row: Row,
+        (scratch, local): (&Scratch, usize),
+        outcome: &mut [Lanes<S>; 2],
+    ) {
+        let &Self { fluxes: Fluxes { lattice, scheme, metrics, .. }, coefficients, step, .. } = self;
         let &Self { amounts, volumes, next_volumes, rates, next, last, moving, .. } = self;
-        let span = lattice.span(&tile.extent.rows, layer);
-        let [x, y, z, top] = &tile.scratch.fluxes;
-        let fluxes = [x.reader(), y.reader(), z.reader(), top.reader()];
-        let zero = Lanes::splat(simd, 0.0);
-        let (mut failures, mut greatest) = (zero, zero);
-        for run in Vectors::over(&span, Lanes::<S>::WIDTH) {
-            let Run { first, .. } = run;
-            let (mut rate, mut growth) = ([zero; 5], zero);
-            for axis in 0..D {
-                let (local, stride) = (first - span.start, lattice.strides[axis]);
-                let entering = fluxes[axis].load(simd, D + 2, local);
-                let leaving = match axis == D - 1 {
-                    true => fluxes[TOP].load(simd, D + 2, local),
-                    false => fluxes[axis].load(simd, D + 2, local + stride),
-                };
-                for v in 0..D + 2 {
-                    rate[v] = if axis == 0 {
-                        entering[v] - leaving[v]
-                    } else {
-                        rate[v] + (entering[v] - leaving[v])
-                    };
-                }
-                if moving {
-                    let (low, high) =
-                        (faces[axis].load(simd, 2, first), faces[axis].load(simd, 2, first + stride));
+        let (below, zero) = (&scratch.below[local], Lanes::splat(simd, 0.0));
+        let in_layer = if D == 3 { below.gains.reader() } else { scratch.fluxes[0].reader() };
+        let (entering, leaving, [mut greatest, mut failures]) =
+            (below.fluxes.reader(), scratch.fluxes[D - 1].reader(), *outcome);
+        for along in lattice.vectors::<S>() {
+            let own = if D == 3 {
+                in_layer.load(simd, 5, along)
+            } else {
+                gain_along::<S, D>(simd, in_layer, along)
+            };
+            let mut rate =
+                gain::<S, D>(Some(own), entering.load(simd, D + 2, along), leaving.load(simd, D + 2, along));
+            let first = row.entry(along);
+            let mut volume = volumes.load(simd, 1, first)[0];
+            if moving {
+                let mut growth = zero;
+                for axis in 0..D {
+                    let low = metrics.faces[axis].load(simd, D + 2, first);
+                    let high = metrics.faces[axis].ahead(simd, D + 2, first, lattice.stride(axis));
                     growth = growth + (high[AREA] * high[SPEED] - low[AREA] * low[SPEED]);
                 }
+                volume = volume + (coefficients.time * step) * growth;
             }
-            // SAFETY: the run lies in this tile's extent, which no other tile touches in these tables.
+            // SAFETY: the row lies in this tile's extent, which no other tile touches in these tables.
             unsafe {
-                let volume = volumes.gather(simd, 1, run)[0] + (coefficients.time * step) * growth;
-                let earlier =
-                    if coefficients.earlier > 0.0 { rates.gather(simd, D + 2, run) } else { [zero; 5] };
-                let mut held = amounts.gather(simd, D + 2, run);
+                let (mut held, mut change) = (amounts.load(simd, D + 2, first), rate);
                 for v in 0..D + 2 {
-                    held[v] = held[v]
-                        + ((coefficients.earlier * step) * earlier[v] + (coefficients.own * step) * rate[v]);
-                    rate[v] = rate[v] + earlier[v];
+                    change[v] = (coefficients.own * step) * rate[v];
+                }
+                if coefficients.earlier > 0.0 {
+                    let earlier = rates.load(simd, D + 2, first);
+                    for v in 0..D + 2 {
+                        change[v] = (coefficients.earlier * step) * earlier[v] + change[v];
+                        rate[v] = rate[v] + earlier[v];
+                    }
+                }
+                for v in 0..D + 2 {
+                    held[v] = held[v] + change[v];
                 }
                 if last {
-                    amounts.scatter(run, &held[..D + 2]);
-                    if moving {
-                        next_volumes.scatter(run, &[volume]);
-                    }
+                    amounts.store(first, &held[..D + 2])
                 } else {
-                    rates.scatter(run, &rate[..D + 2]);
+                    rates.store(first, &rate[..D + 2])
+                }
+                if last && moving {
+                    next_volumes.store(first, &[volume]);
                 }
                 let q = primitive::<S, D>(scheme.gamma, &held, volume);
-                next.scatter(run, &q[..D + 2]);
-                if last {
-                    let rate = wave_rate::<S, D>(&lattice, scheme.gamma, &faces, first, &q, volume);
-                    greatest = rate.above(greatest).select(rate, greatest);
-                }
+                next.store(first, &q[..D + 2]);
                 // Entries that stand for no cell have no volume, and do not count.
                 let physical = q[DENSITY].positive().and(q[PRESSURE].positive());
                 failures =
                     physical.select(failures, volume.abs().positive().select(zero.like(1.0), failures));
             }
         }
-        tile.wave_rate = greatest.as_slice().iter().copied().fold(tile.wave_rate, f64::max);
-        tile.failed |= failures.positive().any();
+        // In a loop of its own, its root does not wait for the divisions above.
+        for along in lattice.vectors::<S>().take_while(|_| last) {
+            // SAFETY: as above.
+            let (q, volume) = unsafe {
+                let volume = if moving {
+                    next_volumes.load(simd, 1, row.entry(along))
+                } else {
+                    volumes.load(simd, 1, row.entry(along))
+                };
+                (next.load(simd, D + 2, row.entry(along)), volume[0])
+            };
+            let rate = metrics.wave_rate::<S, D>(&lattice, scheme.gamma, (row, along), &q, volume);
+            greatest = rate.above(greatest).select(rate, greatest);
+        }
+        *outcome = [greatest, failures];
+    }
+}
+
+/// Finds the state of each cell from what it holds, as a stage would leave it.
+pub struct Derive<'a> {
+    pub lattice: Lattice,
+    pub gamma: f64,
+    pub amounts: Reader<'a>,
+    pub volumes: Reader<'a>,
+    pub gas: Shared<'a>,
+}
+
+impl Kernel for Derive<'_> {
+    #[inline(always)]
+    fn run<S: Simd, const D: usize>(&self, simd: S, tile: &mut Tile) {
+        for row in tile.extent.each_row(self.lattice) {
+            for first in self.lattice.vectors::<S>().map(|along| row.entry(along)) {
+                let (amounts, volume) =
+                    (self.amounts.load(simd, D + 2, first), self.volumes.load(simd, 1, first)[0]);
+                // SAFETY: the row lies in this tile's extent.
+                unsafe { self.gas.store(first, &primitive::<S, D>(self.gamma, &amounts, volume)[..D + 2]) };
+            }
+        }
     }
 }

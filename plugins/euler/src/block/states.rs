@@ -1,59 +1,37 @@
-//! The states on the faces of the cells in one layer of a tile.
+//! The states on the faces of the cells in one row.
 
 use super::fluxes::Fluxes;
-use super::lattice::Vectors;
+use super::lattice::Row;
 use super::metrics::face;
 use super::sides::Side;
-use super::table::{Reader, Run, Table};
-use crate::flux::{DENSITY, PRESSURE, VELOCITY};
+use super::table::{Reader, Table, Writer};
+use crate::flux::{DENSITY, Gas, PRESSURE, VELOCITY};
 use crate::lanes::{Lanes, dot};
 use crate::muscl::reconstruct;
-use crate::scheme::Profile;
-use pulp::Simd;
-use std::ops::Range;
+use crate::scheme::{Profile, Scheme};
+use pulp::{Scalar, Simd};
 
-/// For each axis, the state at the low and at the high face of each cell.
+/// For each axis, the state at the low and at the high face of each cell of a row.
 pub type States = [[Table; 2]; 3];
 
 impl Fluxes<'_> {
-    /// Finds them for some rows of a layer. The tables then begin at the first of those cells.
     #[inline(always)]
-    pub fn find_states<S: Simd, const D: usize>(
-        &self,
-        simd: S,
-        rows: &Range<usize>,
-        layer: usize,
-        states: &mut States,
-    ) {
-        let (lattice, all) = (&self.lattice, self.lattice.span(rows, layer));
+    pub fn find_states<S: Simd, const D: usize>(&self, simd: S, row: Row, states: &mut States) {
+        let cells = self.lattice.cells;
         for axis in 0..D {
-            let (stride, depth) = (lattice.strides[axis], lattice.cells[axis]);
-            // The cells that have a neighbour on each side, and those on the two sides of the block.
-            let (inner, sides) = if axis == D - 1 {
-                let whole = Run { first: all.start, step: 1, count: all.len() };
-                let sides = [(layer == 0).then_some(whole), (layer == depth - 1).then_some(whole)];
-                (if sides[0].or(sides[1]).is_some() { 0..0 } else { all.clone() }, sides)
-            } else if axis == 0 {
-                let low = Run { first: all.start, step: lattice.strides[1], count: rows.len() };
-                (all.start + 1..all.end - 2, [Some(low), Some(low.from(low.first + depth - 1))])
-            } else {
-                let low = Run { first: lattice.span(&(0..1), layer).start, step: 1, count: lattice.cells[0] };
-                let high = low.from(low.first + (depth - 1) * stride);
-                (
-                    lattice.span(&(rows.start.max(1)..rows.end.min(depth - 1)), layer),
-                    [(rows.start == 0).then_some(low), (rows.end == depth).then_some(high)],
-                )
-            };
-            self.inner_states::<S, D>(simd, axis, &inner, all.start, &mut states[axis]);
-            for end in 0..2 {
-                if let Some(cells) = sides[end] {
-                    self.side_states::<S, D>(
-                        simd,
-                        Side { axis, high: end == 1 },
-                        cells,
-                        all.start,
-                        &mut states[axis],
-                    );
+            let [low, high] = &mut states[axis];
+            let (states, place) = ([low.writer(), high.writer()], row.place[axis]);
+            if axis > 0 && (place == 0 || place == cells[axis] - 1) {
+                for along in self.lattice.vectors::<S>() {
+                    self.side_states::<S, D>(simd, Side { axis, high: place > 0 }, row, along, states);
+                }
+                continue;
+            }
+            self.inner_states::<S, D>(simd, axis, row, states);
+            if axis == 0 {
+                for end in 0..2 {
+                    let side = Side { axis, high: end == 1 };
+                    self.side_states::<_, D>(Scalar::new(), side, row, end * (cells[0] - 1), states);
                 }
             }
         }
@@ -64,22 +42,21 @@ impl Fluxes<'_> {
         &self,
         simd: S,
         axis: usize,
-        cells: &Range<usize>,
-        origin: usize,
-        [low, high]: &mut [Table; 2],
+        row: Row,
+        [low, high]: [Writer; 2],
     ) {
         let (stride, gas, scheme) = (self.lattice.strides[axis], self.gas, self.scheme);
-        let (low, high) = (low.writer(), high.writer());
         // One loop for each profile, so that none has a choice to make inside.
         macro_rules! loops {
             ($($profile:ident),*) => {
                 match scheme.profile {
-                    $(Profile::$profile => for Run { first, .. } in Vectors::over(cells, Lanes::<S>::WIDTH) {
-                        let (before, after) = (gas.load(simd, D + 2, first - stride), gas.load(simd, D + 2, first + stride));
+                    $(Profile::$profile => for along in self.lattice.vectors::<S>() {
+                        let first = row.entry(along);
+                        let (before, after) = (gas.behind(simd, D + 2, first, stride), gas.ahead(simd, D + 2, first, stride));
                         let line = [&before, &gas.load(simd, D + 2, first), &after];
                         let states = reconstruct::<S, D>(Profile::$profile, &scheme, line);
-                        low.store(first - origin, &states[0][..D + 2]);
-                        high.store(first - origin, &states[1][..D + 2]);
+                        low.store(along, &states[0][..D + 2]);
+                        high.store(along, &states[1][..D + 2]);
                     },)*
                 }
             };
@@ -92,22 +69,18 @@ impl Fluxes<'_> {
         &self,
         simd: S,
         side: Side,
-        cells: Run,
-        origin: usize,
-        states: &mut [Table; 2],
+        row: Row,
+        along: usize,
+        states: [Writer; 2],
     ) {
-        let mut on_side = self.lattice.on_side(cells.first, side.axis);
-        for run in Vectors::along(cells, Lanes::<S>::WIDTH) {
-            let codes = self.codes[side.number()].load(simd, 1, on_side)[0];
-            let found = side.states::<S, D>(&self.lattice, &self.scheme, self.gas, run, codes);
-            for end in 0..2 {
-                states[end].writer().scatter(run.from(run.first - origin), &found[end][..D + 2]);
-            }
-            on_side += run.count;
+        let codes = self.codes[side.number()].load(simd, 1, self.lattice.on_side(side.axis, row, along))[0];
+        let found = side.states::<S, D>(&self.lattice, &self.scheme, self.gas, row.entry(along), codes);
+        for end in 0..2 {
+            states[end].store(along, &found[end][..D + 2]);
         }
     }
 
-    /// Hancock's predictor: takes the states of these cells half a step on, by the equations in primitive form.
+    /// Hancock's predictor: takes the states half a step on, by the equations in primitive form.
     ///
     /// With S the mean area vector of the two faces across an axis, G the volume that they sweep in unit time, and
     /// δq the rise between them, V ∂q/∂t = −Σ [(u·S − G) δq + (ρ S·δu, γp S·δu, S δp/ρ)].
@@ -115,57 +88,111 @@ impl Fluxes<'_> {
     pub fn predict<S: Simd, const D: usize>(
         &self,
         simd: S,
-        cells: &Range<usize>,
+        row: Row,
         (volumes, step): (Reader, f64),
         states: &mut States,
     ) {
-        let &Self { lattice, gas, faces, scheme, .. } = self;
-        let (states, zero) =
-            (states.each_mut().map(|pair| pair.each_mut().map(Table::writer)), Lanes::splat(simd, 0.0));
-        for Run { first, .. } in Vectors::over(cells, Lanes::<S>::WIDTH) {
-            let (q, local) = (gas.load(simd, D + 2, first), first - cells.start);
-            // Half of the step, and half again for the means of two faces.
-            let per_mass = (0.25 * step) / (q[DENSITY] * volumes.load(simd, 1, first)[0]);
-            let (mut carried, mut spreading, mut push) = ([zero; 5], zero, [zero; 3]);
+        let &Self { lattice, gas, metrics, scheme: Scheme { gamma, .. }, .. } = self;
+        let [[a, b], [c, d], [e, f]] = states;
+        let states = [[a.writer(), b.writer()], [c.writer(), d.writer()], [e.writer(), f.writer()]];
+        let zero = Lanes::splat(simd, 0.0);
+        if let Some(boxes) = metrics.boxes {
+            let (lengths, [width, height]) = boxes.inverses(simd, row);
+            let (lengths, width, height) = (lengths.reader(), (0.5 * step) * width, (0.5 * step) * height);
+            for along in lattice.vectors::<S>() {
+                let q = gas.load(simd, D + 2, row.entry(along));
+                let reach = [(0.5 * step) * lengths.load(simd, 1, along)[0], width, height];
+                let (mut sums, per_mass) = (Sums::new(zero), 1.0 / q[DENSITY]);
+                for axis in 0..D {
+                    let rise = sums.carry::<D>(axis, states[axis], along, reach[axis] * q[VELOCITY + axis]);
+                    sums.spreading = sums.spreading + reach[axis] * rise[VELOCITY + axis];
+                    sums.push[axis] = reach[axis] * rise[PRESSURE];
+                }
+                lower::<S, D>(&states, along, &sums.fall::<D>(gamma, &q, per_mass));
+            }
+            return;
+        }
+        for along in lattice.vectors::<S>() {
+            let (first, mut sums) = (row.entry(along), Sums::new(zero));
+            let q = gas.load(simd, D + 2, first);
+            let inverse = 1.0 / (q[DENSITY] * volumes.load(simd, 1, first)[0]);
             for axis in 0..D {
-                let near = face(faces[axis].load(simd, D + 2, first));
-                let far = face(faces[axis].load(simd, D + 2, first + lattice.strides[axis]));
-                let mut vector = push;
+                let near = face(metrics.faces[axis].load(simd, D + 2, first));
+                let far = face(metrics.faces[axis].ahead(simd, D + 2, first, lattice.stride(axis)));
+                let mut vector = [zero; 3];
                 for i in 0..D {
                     vector[i] = near.area * near.normal[i] + far.area * far.normal[i];
                 }
                 let flow =
                     dot::<S, D>(&q[VELOCITY..], &vector) - (near.area * near.speed + far.area * far.speed);
-                let (low, mut rise) =
-                    (states[axis][0].load(simd, D + 2, local), states[axis][1].load(simd, D + 2, local));
-                for v in 0..D + 2 {
-                    rise[v] = rise[v] - low[v];
-                    carried[v] = if axis == 0 { flow * rise[v] } else { carried[v] + flow * rise[v] };
-                }
-                spreading = spreading + dot::<S, D>(&rise[VELOCITY..], &vector);
+                let rise = sums.carry::<D>(axis, states[axis], along, flow);
+                sums.spreading = sums.spreading + dot::<S, D>(&rise[VELOCITY..], &vector);
                 for i in 0..D {
-                    push[i] = if axis == 0 {
-                        vector[i] * rise[PRESSURE]
-                    } else {
-                        push[i] + vector[i] * rise[PRESSURE]
-                    };
+                    let push = vector[i] * rise[PRESSURE];
+                    sums.push[i] = if axis == 0 { push } else { sums.push[i] + push };
                 }
             }
-            let (per_volume, mut fall) = (per_mass * q[DENSITY], carried);
-            fall[DENSITY] = per_volume * (carried[DENSITY] + q[DENSITY] * spreading);
-            fall[PRESSURE] = per_volume * (carried[PRESSURE] + scheme.gamma * q[PRESSURE] * spreading);
-            for i in 0..D {
-                fall[VELOCITY + i] = per_volume * carried[VELOCITY + i] + per_mass * push[i];
+            let mut fall = sums.fall::<D>(gamma, &q, inverse * volumes.load(simd, 1, first)[0]);
+            // Half of the step, and half again for the means of two faces.
+            for v in 0..D + 2 {
+                fall[v] = fall[v] * ((0.25 * step) * q[DENSITY] * inverse);
             }
-            for axis in 0..D {
-                for table in states[axis] {
-                    let mut state = table.load(simd, D + 2, local);
-                    for v in 0..D + 2 {
-                        state[v] = state[v] - fall[v];
-                    }
-                    table.store(local, &state[..D + 2]);
-                }
+            lower::<S, D>(&states, along, &fall);
+        }
+    }
+}
+
+/// The predictor's sums over the axes: of (u·S − G) δq, of S·δu and of S δp.
+struct Sums<S: Simd> {
+    carried: Gas<S>,
+    spreading: Lanes<S>,
+    push: [Lanes<S>; 3],
+}
+
+impl<S: Simd> Sums<S> {
+    #[inline(always)]
+    fn new(zero: Lanes<S>) -> Self {
+        Self { carried: [zero; 5], spreading: zero, push: [zero; 3] }
+    }
+
+    /// Adds what a `flow` carries along an axis, and returns δq.
+    #[inline(always)]
+    fn carry<const D: usize>(
+        &mut self,
+        axis: usize,
+        [low, high]: [Writer; 2],
+        along: usize,
+        flow: Lanes<S>,
+    ) -> Gas<S> {
+        let (low, mut rise) = (low.load(flow.simd, D + 2, along), high.load(flow.simd, D + 2, along));
+        for v in 0..D + 2 {
+            rise[v] = rise[v] - low[v];
+            self.carried[v] = if axis == 0 { flow * rise[v] } else { self.carried[v] + flow * rise[v] };
+        }
+        rise
+    }
+
+    #[inline(always)]
+    fn fall<const D: usize>(&self, gamma: f64, q: &Gas<S>, per_mass: Lanes<S>) -> Gas<S> {
+        let mut fall = self.carried;
+        fall[DENSITY] = fall[DENSITY] + q[DENSITY] * self.spreading;
+        fall[PRESSURE] = fall[PRESSURE] + gamma * q[PRESSURE] * self.spreading;
+        for i in 0..D {
+            fall[VELOCITY + i] = fall[VELOCITY + i] + per_mass * self.push[i];
+        }
+        fall
+    }
+}
+
+#[inline(always)]
+fn lower<S: Simd, const D: usize>(states: &[[Writer; 2]; 3], along: usize, fall: &Gas<S>) {
+    for axis in 0..D {
+        for end in 0..2 {
+            let mut state = states[axis][end].load(fall[0].simd, D + 2, along);
+            for v in 0..D + 2 {
+                state[v] = state[v] - fall[v];
             }
+            states[axis][end].store(along, &state[..D + 2]);
         }
     }
 }

@@ -1,4 +1,7 @@
-//! Structure-of-arrays storage: a few rows, each with one number for each cell or face.
+//! Storage for vectors: a few numbers for each cell or face, in groups of eight cells.
+//!
+//! A group has one cache line for each of its rows. So a table is one stream from memory, no load
+//! straddles two lines, and the rows of a vector lie at fixed distances.
 
 #![allow(unsafe_code)]
 
@@ -6,75 +9,58 @@ use crate::lanes::{Lanes, WIDEST};
 use pulp::Simd;
 use std::marker::PhantomData;
 
-/// The numbers in a cache line.
-const LINE: usize = 8;
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+struct Line([f64; WIDEST]);
 
-/// Up to five rows, with room after each for the last vector to run over.
+/// Up to five rows, with a spare group at each end for the neighbours of the first and the last vector.
 #[derive(Default)]
 pub struct Table {
-    data: Vec<f64>,
-    /// Where in `data` the first cache line begins.
-    start: usize,
+    lines: Vec<Line>,
     rows: usize,
-    stride: usize,
-}
-
-/// `count` entries, at most a vector's worth, from `first` on and `step` apart.
-#[derive(Clone, Copy)]
-pub struct Run {
-    pub first: usize,
-    pub step: usize,
-    pub count: usize,
-}
-
-impl Run {
-    #[inline(always)]
-    pub fn from(self, first: usize) -> Self {
-        Self { first, ..self }
-    }
 }
 
 impl Table {
     /// Entries start as NaN. Those that stand for no cell stay so, and could not be used unnoticed.
     pub fn new(rows: usize, length: usize) -> Self {
-        // An odd number of cache lines, so that the rows fall into different cache sets.
-        let stride = ((length + 2 * WIDEST).div_ceil(LINE) | 1) * LINE;
-        let data = vec![f64::NAN; rows * stride + LINE];
-        Self { start: data.as_ptr().align_offset(LINE * size_of::<f64>()) % LINE, data, rows, stride }
+        Self { lines: vec![Line([f64::NAN; WIDEST]); rows * (length.div_ceil(WIDEST) + 2)], rows }
+    }
+
+    /// A table of one row.
+    pub fn of(values: impl ExactSizeIterator<Item = f64>) -> Self {
+        let mut table = Self::new(1, values.len());
+        values.enumerate().for_each(|(entry, value)| *table.at_mut(0, entry) = value);
+        table
     }
 
     pub fn is_empty(&self) -> bool {
         self.rows == 0
     }
 
-    pub fn row(&self, row: usize) -> &[f64] {
-        &self.data[self.start + row * self.stride..][..self.stride]
+    pub fn fill(&mut self, value: f64) {
+        self.lines.fill(Line([value; WIDEST]));
     }
 
-    pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
-        &mut self.data[self.start + row * self.stride..][..self.stride]
+    #[inline]
+    pub fn at(&self, row: usize, entry: usize) -> f64 {
+        self.lines[(entry / WIDEST + 1) * self.rows + row].0[entry % WIDEST]
+    }
+
+    #[inline]
+    pub fn at_mut(&mut self, row: usize, entry: usize) -> &mut f64 {
+        &mut self.lines[(entry / WIDEST + 1) * self.rows + row].0[entry % WIDEST]
     }
 
     /// For reading by any number of threads.
     #[inline(always)]
     pub fn reader(&self) -> Reader<'_> {
-        Reader(Cursor {
-            data: self.data[self.start..].as_ptr().cast_mut(),
-            rows: self.rows,
-            stride: self.stride,
-            table: PhantomData,
-        })
+        Reader(Cursor { data: self.lines.as_ptr().cast_mut(), lines: self.lines.len(), table: PhantomData })
     }
 
     /// For writing by one thread.
     #[inline(always)]
     pub fn writer(&mut self) -> Writer<'_> {
-        Writer(Cursor {
-            data: self.data[self.start..].as_mut_ptr(),
-            rows: self.rows,
-            stride: self.stride,
-            table: PhantomData,
-        })
+        Writer(Cursor { data: self.lines.as_mut_ptr(), lines: self.lines.len(), table: PhantomData })
     }
 
     /// For writing by several threads, each in entries of its own.
@@ -84,76 +70,42 @@ impl Table {
 }
 
 /// Kept in registers by value: through a reference it would be read again after every store.
+///
+/// Its methods are told how many rows the table has, which makes that a constant. A vector begins at a
+/// multiple of its width.
 #[derive(Clone, Copy)]
 struct Cursor<'a> {
-    data: *mut f64,
-    rows: usize,
-    stride: usize,
+    data: *mut Line,
+    lines: usize,
     table: PhantomData<&'a Table>,
 }
 
 impl Cursor<'_> {
-    /// Where the first row has entry `first`, having checked that `rows` rows have `length` from there.
+    /// Where the first row has the vector at `first`, having checked that all `rows` have it.
     #[inline(always)]
-    fn checked(self, rows: usize, first: usize, length: usize) -> *mut f64 {
-        assert!(rows <= self.rows && first <= self.stride.saturating_sub(length) && length <= self.stride);
-        self.data.wrapping_add(first)
+    fn checked<S: Simd>(self, rows: usize, first: usize) -> *mut f64 {
+        let line = first.wrapping_add(WIDEST) / WIDEST * rows;
+        assert!(rows <= 5 && line + rows <= self.lines);
+        let width = Lanes::<S>::WIDTH;
+        self.data.wrapping_add(line).cast::<f64>().wrapping_add(first % WIDEST / width * width)
     }
 
     #[inline(always)]
     fn load<S: Simd>(self, simd: S, rows: usize, first: usize) -> [Lanes<S>; 5] {
-        let start = self.checked(rows, first, WIDEST);
-        let mut lanes = [Lanes::splat(simd, 0.0); 5];
+        let (start, mut lanes) = (self.checked::<S>(rows, first), [Lanes::splat(simd, 0.0); 5]);
         for row in 0..rows {
             // SAFETY: in bounds, as just checked.
-            lanes[row].values = unsafe { start.add(row * self.stride).cast::<S::f64s>().read_unaligned() };
+            lanes[row].values = unsafe { start.add(row * WIDEST).cast::<S::f64s>().read_unaligned() };
         }
         lanes
     }
 
     #[inline(always)]
     fn store<S: Simd>(self, first: usize, lanes: &[Lanes<S>]) {
-        let start = self.checked(lanes.len(), first, WIDEST);
+        let start = self.checked::<S>(lanes.len(), first);
         for row in 0..lanes.len() {
             // SAFETY: in bounds, as just checked; only writers, made from `&mut Table`, come here.
-            unsafe { start.add(row * self.stride).cast::<S::f64s>().write_unaligned(lanes[row].values) }
-        }
-    }
-
-    /// Touches no entry outside the run.
-    #[inline(always)]
-    fn gather<S: Simd>(self, simd: S, rows: usize, run: Run) -> [Lanes<S>; 5] {
-        if run.step == 1 && run.count == Lanes::<S>::WIDTH {
-            return self.load(simd, rows, run.first);
-        }
-        let start = self.checked(rows, run.first, run.count * run.step - run.step + 1);
-        let mut values = [[f64::NAN; WIDEST]; 5];
-        for lane in 0..run.count {
-            for row in 0..rows {
-                // SAFETY: in bounds, as just checked.
-                values[row][lane] = unsafe { start.add(row * self.stride + lane * run.step).read() };
-            }
-        }
-        let mut lanes = [Lanes::splat(simd, 0.0); 5];
-        for row in 0..rows {
-            lanes[row] = Lanes::from_slice(simd, &values[row]);
-        }
-        lanes
-    }
-
-    /// Touches no entry outside the run.
-    #[inline(always)]
-    fn scatter<S: Simd>(self, run: Run, lanes: &[Lanes<S>]) {
-        if run.step == 1 && run.count == Lanes::<S>::WIDTH {
-            return self.store(run.first, lanes);
-        }
-        let start = self.checked(lanes.len(), run.first, run.count * run.step - run.step + 1);
-        for row in 0..lanes.len() {
-            let values = lanes[row];
-            for lane in 0..run.count {
-                // SAFETY: in bounds, as just checked; only writers come here.
-                unsafe { start.add(row * self.stride + lane * run.step).write(values.as_slice()[lane]) }
-            }
+            unsafe { start.add(row * WIDEST).cast::<S::f64s>().write_unaligned(lanes[row].values) }
         }
     }
 }
@@ -165,15 +117,37 @@ pub struct Reader<'a>(Cursor<'a>);
 unsafe impl Sync for Reader<'_> {}
 
 impl Reader<'_> {
-    /// A whole vector from each of the first `rows` rows.
+    /// A vector from each row.
     #[inline(always)]
     pub fn load<S: Simd>(self, simd: S, rows: usize, first: usize) -> [Lanes<S>; 5] {
         self.0.load(simd, rows, first)
     }
 
+    /// The vectors that lie `distance` entries on, which is whole groups and at most one entry more.
     #[inline(always)]
-    pub fn gather<S: Simd>(self, simd: S, rows: usize, run: Run) -> [Lanes<S>; 5] {
-        self.0.gather(simd, rows, run)
+    pub fn ahead<S: Simd>(self, simd: S, rows: usize, first: usize, distance: usize) -> [Lanes<S>; 5] {
+        let mut lanes = self.load(simd, rows, first + distance / 2 * 2);
+        if distance % 2 == 1 {
+            let next = self.load(simd, rows, first + distance - 1 + Lanes::<S>::WIDTH);
+            for row in 0..rows {
+                lanes[row] = lanes[row].window::<true>(next[row]);
+            }
+        }
+        lanes
+    }
+
+    /// The vectors that lie `distance` entries back, which is whole groups or one entry.
+    #[inline(always)]
+    pub fn behind<S: Simd>(self, simd: S, rows: usize, first: usize, distance: usize) -> [Lanes<S>; 5] {
+        if distance != 1 {
+            return self.load(simd, rows, first - distance);
+        }
+        let (mut lanes, own) =
+            (self.load(simd, rows, first.wrapping_sub(Lanes::<S>::WIDTH)), self.load(simd, rows, first));
+        for row in 0..rows {
+            lanes[row] = lanes[row].window::<false>(own[row]);
+        }
+        lanes
     }
 }
 
@@ -190,11 +164,6 @@ impl Writer<'_> {
     pub fn store<S: Simd>(self, first: usize, lanes: &[Lanes<S>]) {
         self.0.store(first, lanes);
     }
-
-    #[inline(always)]
-    pub fn scatter<S: Simd>(self, run: Run, lanes: &[Lanes<S>]) {
-        self.0.scatter(run, lanes);
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -207,14 +176,14 @@ impl Shared<'_> {
     /// # Safety
     /// No other thread may write these entries meanwhile.
     #[inline(always)]
-    pub unsafe fn gather<S: Simd>(self, simd: S, rows: usize, run: Run) -> [Lanes<S>; 5] {
-        self.0.gather(simd, rows, run)
+    pub unsafe fn load<S: Simd>(self, simd: S, rows: usize, first: usize) -> [Lanes<S>; 5] {
+        self.0.load(simd, rows, first)
     }
 
     /// # Safety
     /// No other thread may use these entries meanwhile.
     #[inline(always)]
-    pub unsafe fn scatter<S: Simd>(self, run: Run, lanes: &[Lanes<S>]) {
-        self.0.scatter(run, lanes);
+    pub unsafe fn store<S: Simd>(self, first: usize, lanes: &[Lanes<S>]) {
+        self.0.store(first, lanes);
     }
 }

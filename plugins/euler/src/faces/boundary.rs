@@ -3,7 +3,7 @@
 use super::gradients::{Gradient, along};
 use super::metrics::FaceMetrics;
 use super::viscous::{Diffusing, TEMPERATURE, add_transport, depth};
-use crate::flux::{flux_wall, riemann, sound_speeds, wall_pressure};
+use crate::flux::{flux_wall, riemann, roots, wall_pressure};
 use crate::lanes::{plain, single};
 use crate::scheme::{Profile, Scheme};
 use pulp::Scalar;
@@ -91,7 +91,7 @@ impl Surroundings {
     /// The convective flux between two states.
     pub fn between(&self, left: &Variables, right: &Variables, face: &FaceMetrics) -> Variables {
         let (left, right) = (single(left), single(right));
-        let sound = sound_speeds(self.scheme.gamma, &left, &right);
+        let sound = roots::<Scalar, 3>(&self.scheme, &left, &right);
         plain(riemann::<Scalar, 3>(&self.scheme, &left, &right, sound, &face.lanes()))
     }
 

@@ -1,4 +1,4 @@
-//! A Runge-Kutta step. All stages have the metrics of its middle, and the volume is one more unknown.
+//! An explicit step. All stages have the metrics of its middle, and the volume is one more unknown.
 
 use super::course::turn;
 use super::records::{consecutive, gather, scatter};
@@ -118,8 +118,11 @@ impl FacePath {
         }
         let (spin, axes, mut reached) = (self.course.motion.twist[1], Pose::default().rotation, 0.0);
         for (index, &coefficients) in self.stages.iter().enumerate() {
-            self.surround(elapsed + reached * step)?;
-            self.space.find_fluxes(&self.gas);
+            self.surround(elapsed + if self.predicted.is_some() { 0.5 } else { reached } * step)?;
+            match &mut self.predicted {
+                Some(predicted) => self.space.find_predicted_fluxes(predicted, (&self.gas, &self.held), step),
+                None => self.space.find_fluxes(&self.gas),
+            }
             self.add_impulses(coefficients.weight * step);
             let turns = (spin != [0.0; 3]).then(|| {
                 let [own, next] = [reached, coefficients.time].map(|part| turn(spin, part * step));

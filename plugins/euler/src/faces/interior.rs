@@ -7,7 +7,7 @@
 use super::gradients::Gradient;
 use super::metrics::FaceMetrics;
 use super::records::{consecutive, gather, scatter};
-use crate::flux::{DENSITY, Face, Gas, PRESSURE, riemann, select, sound_speeds};
+use crate::flux::{DENSITY, Face, Gas, PRESSURE, riemann, roots, select};
 use crate::lanes::{Lanes, WIDEST, dot};
 use crate::muscl::limit;
 use crate::scheme::Scheme;
@@ -111,7 +111,7 @@ impl<const D: usize> WithSimd for Convection<'_, D> {
         let (interior, end, width) = (self.interior, self.first + self.fluxes.len(), Lanes::<S>::WIDTH);
         let (scheme, mut first_order, one) = (interior.scheme, 0, Lanes::splat(simd, 1.0));
         let face = Face { normal: [one; 3], area: one, speed: one };
-        let mut problems = [([[one; 5]; 2], [one; 2], face); BATCH];
+        let mut problems = [([[one; 5]; 2], [one; 3], face); BATCH];
         for (batch, fluxes) in self.fluxes.chunks_mut(BATCH * width).enumerate() {
             for (index, fluxes) in fluxes.chunks(width).enumerate() {
                 let at =
@@ -126,7 +126,7 @@ impl<const D: usize> WithSimd for Convection<'_, D> {
                     let marks = unphysical.select(one, one.like(0.0));
                     first_order += marks.as_slice()[..fluxes.len()].iter().sum::<f64>() as u64;
                 }
-                problems[index] = ([left, right], sound_speeds(scheme.gamma, &left, &right), at.face);
+                problems[index] = ([left, right], roots::<S, D>(&scheme, &left, &right), at.face);
             }
             for (fluxes, ([left, right], sound, face)) in fluxes.chunks_mut(width).zip(&problems) {
                 let mut flux = riemann::<S, D>(&scheme, left, right, *sound, face);

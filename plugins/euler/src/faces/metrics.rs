@@ -121,6 +121,7 @@ impl Metrics {
     }
 
     /// From a cell's centroid to that of the cell beyond one of its sides, as slopes count it.
+    #[inline(always)]
     pub fn across(&self, half: Half) -> Point {
         let bend = self.bends.get(half.face()).map_or([0.0; 3], |bends| bends[half.end()]);
         subtract(scale(half.outward(), self.faces[half.face()].span()), bend)

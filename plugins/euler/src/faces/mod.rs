@@ -9,6 +9,7 @@ mod course;
 mod dual_time;
 mod explicit;
 mod gradients;
+mod hancock;
 mod inspect;
 mod interior;
 mod layers;
@@ -32,6 +33,7 @@ use boundary::Surroundings;
 use conditions::Conditions;
 use course::Course;
 use dual_time::Past;
+use hancock::Predicted;
 use pulp::Scalar;
 use std::sync::atomic::{AtomicU64, Ordering};
 use tenon_gas::quantities::Local;
@@ -81,6 +83,8 @@ pub struct FacePath {
     stages: &'static [Coefficients],
     /// The sum of the earlier stages' rates.
     rates: Vec<Variables>,
+    /// For `Hancock`.
+    predicted: Option<Predicted>,
     newton: Newton,
     reduction: f64,
     past: Past,
@@ -97,6 +101,12 @@ fn turned(q: &Variables, turn: impl Fn(Point) -> Point) -> Variables {
     with_velocity(q, turn(velocity(q)))
 }
 
+fn beyond_hancock(what: &str) -> Error {
+    Error::input(format!("`Hancock` cannot solve {what}"))
+        .help("it would be of first order in time: use `Rk2`")
+        .in_key("integrator")
+}
+
 impl FacePath {
     pub fn new(
         setup: &FieldSetup,
@@ -105,10 +115,9 @@ impl FacePath {
         tuning: Tuning,
         host: &Host,
     ) -> Result<Self> {
-        if setup.transient && keys.integrator == Some(Integrator::Hancock) {
-            return Err(Error::input("`Hancock` cannot solve this flow")
-                .help("it takes an inviscid gas in one structured block, in fixed axes, with walls, `FarField` and `Outflow`; use `Rk2`")
-                .in_key("integrator"));
+        let predicts = setup.transient && keys.integrator == Some(Integrator::Hancock);
+        if predicts && problem.gas.viscosity.is_some() {
+            return Err(beyond_hancock("a viscous flow"));
         }
         let (mesh, boundaries) = (&setup.mesh, &problem.boundaries);
         let governing = boundaries.governing(mesh)?;
@@ -141,6 +150,7 @@ impl FacePath {
             measured: true,
             sloped: false,
             stages,
+            predicted: predicts.then(Predicted::default),
             newton: Newton::new(keys.max_iterations),
             reduction: keys.reduction,
             past: Past::default(),
@@ -213,6 +223,9 @@ impl FacePath {
 impl Path for FacePath {
     fn fill(&mut self, mesh: &Mesh, frame: Option<Pose>, _: bool, states: Vec<Variables>) -> Result<()> {
         self.check_twins(mesh, &mesh.nodes)?;
+        if frame.is_some() && self.predicted.is_some() {
+            return Err(beyond_hancock("a flow in a moving frame"));
+        }
         let course = Course::at_rest(&mesh.nodes, frame);
         self.measured &= course.nodes == self.course.nodes;
         self.course = course;

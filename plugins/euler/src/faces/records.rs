@@ -85,10 +85,10 @@ pub fn scatter<S: Simd, T: Pod, const N: usize>(fields: &[Lanes<S>; N], records:
 
 /// The five variables of one cell or face, across the lanes of as few vectors as hold them.
 #[derive(Clone, Copy)]
-pub struct Across<S: Simd>([Lanes<S>; 5]);
+pub struct Across<S: Simd>(pub [Lanes<S>; 5]);
 
 impl<S: Simd> Across<S> {
-    const VECTORS: usize = 5_usize.div_ceil(Lanes::<S>::WIDTH);
+    pub const VECTORS: usize = 5_usize.div_ceil(Lanes::<S>::WIDTH);
 
     /// The first variable in a vector. The last vector overlaps the one before it.
     #[inline(always)]

@@ -40,7 +40,7 @@ pub struct Space {
     inward: Vec<Option<u32>>,
     /// What limiting takes from the gradient of each wall face's cell, along the normal.
     trimmed: Vec<Variables>,
-    fluxes: Vec<Variables>,
+    pub(super) fluxes: Vec<Variables>,
 }
 
 impl Space {
@@ -180,7 +180,7 @@ impl Space {
 
     pub fn find_fluxes(&mut self, gas: &[Variables]) {
         self.find_gradients(gas);
-        let (mut all, mut loads) = (std::mem::take(&mut self.fluxes), std::mem::take(&mut self.loads));
+        let mut all = std::mem::take(&mut self.fluxes);
         let Self { topology, metrics, surroundings, gradients, threads, .. } = &*self;
         let ((inner, outer), interior) = (all.split_at_mut(topology.interior), self.interior(gas));
         let length = threads.piece(inner.len());
@@ -200,26 +200,33 @@ impl Space {
                 add_viscous(flux, properties, &cells, face);
             }
         });
-        let length = threads.piece(outer.len());
-        threads.share(
-            length,
-            outer.chunks_mut(length).zip(loads.chunks_mut(length)),
-            |first, (fluxes, loads)| {
-                for ((flux, load), number) in fluxes.iter_mut().zip(loads).zip(first..) {
-                    let face = topology.interior + number;
-                    let cell = topology.ends[face][0] as usize;
-                    let local;
-                    (*flux, local) = surroundings.flux(
-                        &self.borders[number],
-                        &metrics.faces[face],
-                        &gas[cell],
-                        &gradients[cell],
-                    );
-                    *load = Load { pressure: local.state[PRESSURE], heat_flux: local.heat_flux };
-                }
-            },
-        );
-        (self.fluxes, self.loads) = (all, loads);
+        self.find_boundary_fluxes(outer, |space, _, cell| (gas[cell], Some(space.gradients[cell])));
+        self.fluxes = all;
+    }
+
+    /// `inside` gives, for a face and its cell, a state and the gradient that leads from it to the face.
+    pub(super) fn find_boundary_fluxes(
+        &mut self,
+        outer: &mut [Variables],
+        inside: impl Fn(&Self, usize, usize) -> (Variables, Option<Gradient>) + Sync,
+    ) {
+        let (mut loads, length) = (std::mem::take(&mut self.loads), self.threads.piece(outer.len()));
+        let pieces = outer.chunks_mut(length).zip(loads.chunks_mut(length));
+        self.threads.share(length, pieces, |first, (fluxes, loads)| {
+            for ((flux, load), number) in fluxes.iter_mut().zip(loads).zip(first..) {
+                let face = self.topology.interior + number;
+                let (q, gradient) = inside(self, face, self.topology.ends[face][0] as usize);
+                let local;
+                (*flux, local) = self.surroundings.flux(
+                    &self.borders[number],
+                    &self.metrics.faces[face],
+                    &q,
+                    &gradient.unwrap_or(LEVEL),
+                );
+                *load = Load { pressure: local.state[PRESSURE], heat_flux: local.heat_flux };
+            }
+        });
+        self.loads = loads;
     }
 
     /// The flow on a boundary face, as of the last gradients.

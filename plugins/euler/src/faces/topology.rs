@@ -109,6 +109,11 @@ impl Topology {
         &self.halves[self.starts[cell] as usize..self.starts[cell + 1] as usize]
     }
 
+    /// How many sides the cells before this one have.
+    pub fn first_side(&self, cell: usize) -> usize {
+        self.starts[cell] as usize
+    }
+
     /// Those that face each other, in pairs: all of a quadrilateral or a hexahedron, and the ends of a prism.
     pub fn opposite_sides(&self, cell: usize) -> &[[Half; 2]] {
         let (sides, is_quad) =

@@ -60,11 +60,18 @@ pub fn sound_speed<S: Simd>(gamma: f64, q: &Gas<S>) -> Lanes<S> {
     (gamma * q[PRESSURE] / q[DENSITY]).sqrt()
 }
 
-/// The speeds of sound on the two sides of a face, for one division.
+/// The slow part of a flux, which takes roots: Roe's means, or else the speeds of sound on the two sides.
 #[inline(always)]
-pub fn sound_speeds<S: Simd>(gamma: f64, left: &Gas<S>, right: &Gas<S>) -> [Lanes<S>; 2] {
-    let shared = gamma / (left[DENSITY] * right[DENSITY]);
-    [(left[PRESSURE] * right[DENSITY] * shared).sqrt(), (right[PRESSURE] * left[DENSITY] * shared).sqrt()]
+pub fn roots<S: Simd, const D: usize>(scheme: &Scheme, left: &Gas<S>, right: &Gas<S>) -> [Lanes<S>; 3] {
+    if scheme.flux == Flux::Roe {
+        return roe::means::<S, D>(scheme.gamma, left, right);
+    }
+    let shared = scheme.gamma / (left[DENSITY] * right[DENSITY]);
+    [
+        (left[PRESSURE] * right[DENSITY] * shared).sqrt(),
+        (right[PRESSURE] * left[DENSITY] * shared).sqrt(),
+        shared,
+    ]
 }
 
 /// The flux through the whole of a moving face, by the scheme's Riemann solver.
@@ -73,12 +80,13 @@ pub fn riemann<S: Simd, const D: usize>(
     scheme: &Scheme,
     left: &Gas<S>,
     right: &Gas<S>,
-    sound: [Lanes<S>; 2],
+    roots: [Lanes<S>; 3],
     face: &Face<S>,
 ) -> Gas<S> {
+    let sound = [roots[0], roots[1]];
     match scheme.flux {
         Flux::Hllc => hllc::flux_hllc::<S, D>(scheme.gamma, left, right, sound, face),
-        Flux::Roe => roe::flux_roe::<S, D>(scheme.gamma, left, right, sound, face),
+        Flux::Roe => roe::flux_roe::<S, D>(scheme.gamma, left, right, roots, face),
         Flux::Rusanov => rusanov::flux_rusanov::<S, D>(scheme.gamma, left, right, sound, face),
     }
 }

@@ -11,7 +11,7 @@ fn solve(flux: Flux, left: [f64; 5], right: [f64; 5], sign: f64, speed: f64) -> 
     let face = Face { normal, area: Lanes::one(1.0), speed: Lanes::one(sign * speed) };
     let (left, right) = (left.map(Lanes::one), right.map(Lanes::one));
     let scheme = Scheme { gamma: 1.4, flux, profile: Profile::Flat, kappa: 0.0 };
-    riemann::<Scalar, 3>(&scheme, &left, &right, sound_speeds(1.4, &left, &right), &face)
+    riemann::<Scalar, 3>(&scheme, &left, &right, roots::<Scalar, 3>(&scheme, &left, &right), &face)
         .map(|each| each.values)
 }
 

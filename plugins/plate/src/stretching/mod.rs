@@ -72,7 +72,7 @@ impl Stretching {
     }
 
     /// For `CoRotational` it is the linear membrane alone, to be used in each cell's own frame.
-    pub fn new(elements: &mut Elements, section: &Section, kinematics: Kinematics) -> Result<Self> {
+    pub fn new(elements: &Elements, section: &Section, kinematics: Kinematics) -> Result<Self> {
         let (rule, mut points, mut terms) = (Self::rule(elements), Vec::new(), Vec::new());
         let thickness = section.thickness(&elements.mesh, &rule.sites)?;
         elements.visit(&rule.sites, |elements, index, rows| {

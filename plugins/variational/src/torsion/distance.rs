@@ -3,7 +3,9 @@
 //! The mesh's `Locator` finds natural coordinates in cells of any shape, which costs many times
 //! more than is needed here, for every node.
 
+use std::collections::BTreeMap;
 use tenon_sdk::mesh::Bounds;
+use tenon_sdk::mesh::vector::{cross, dot, subtract};
 use tenon_sdk::prelude::*;
 
 const LEAF: usize = 8;
@@ -23,6 +25,26 @@ fn squared_distance([from, to]: &[Point; 2], point: Point) -> f64 {
     let ([u, v], [x, y]) = ([to[0] - from[0], to[1] - from[1]], [point[0] - from[0], point[1] - from[1]]);
     let part = ((x * u + y * v) / (u * u + v * v)).clamp(0.0, 1.0);
     (x - part * u).powi(2) + (y - part * v).powi(2)
+}
+
+/// Directed edges, with those that go straight on from each other made one.
+pub fn straight_runs(mesh: &Mesh, edges: &[[usize; 2]]) -> Vec<[Point; 2]> {
+    let mut neighbours = BTreeMap::<usize, [Vec<usize>; 2]>::new();
+    for &[from, to] in edges {
+        neighbours.entry(to).or_default()[0].push(from);
+        neighbours.entry(from).or_default()[1].push(to);
+    }
+    let straight_on = |node: usize| {
+        let [&[last], &[next]] = neighbours[&node].each_ref().map(Vec::as_slice) else { return None };
+        let [a, b] =
+            [[node, last], [next, node]].map(|[to, from]| subtract(mesh.nodes[to], mesh.nodes[from]));
+        (cross(a, b)[2].abs() < 1e-13 * dot(a, b)).then_some(next)
+    };
+    let run = |&[from, to]: &[usize; 2]| {
+        let end = std::iter::successors(Some(to), |&node| straight_on(node)).last().unwrap_or(to);
+        [mesh.nodes[from], mesh.nodes[end]]
+    };
+    edges.iter().filter(|edge| straight_on(edge[0]).is_none()).map(run).collect()
 }
 
 impl Outline {

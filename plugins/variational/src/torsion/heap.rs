@@ -3,7 +3,7 @@
 //! With dₖ the distance to loop k and cₖ the value of φ on it, |φ − cₖ| ≤ dₖ. That holds also
 //! between two loops. On an outline c is 0, and φ is never below that.
 
-use super::distance::Outline;
+use super::distance::{Outline, straight_runs};
 use super::loops::Piece;
 use crate::bounded::{Bound, GROUND};
 use crate::linear::Merging;
@@ -18,16 +18,17 @@ pub struct Heap {
 impl Heap {
     /// The unknowns of the holes start at `first_hole`.
     pub fn new(mesh: &Mesh, pieces: &[Piece], unknowns: &Merging, first_hole: usize) -> Self {
-        let mut heap = Self { bounds: Vec::new(), height: vec![0.0; unknowns.count] };
+        let mut heap = Self { bounds: Vec::with_capacity(unknowns.count), height: vec![0.0; unknowns.count] };
         pieces.iter().for_each(|piece| heap.add(mesh, piece, unknowns, first_hole));
-        heap.bounds.sort_by_key(|bound| bound.unknown);
+        // Sorting sets memory aside even if there is nothing to do.
+        if !heap.bounds.is_sorted_by_key(|bound| bound.unknown) {
+            heap.bounds.sort_by_key(|bound| bound.unknown);
+        }
         heap
     }
 
     fn add(&mut self, mesh: &Mesh, piece: &Piece, unknowns: &Merging, first_hole: usize) {
-        let outline = |edges: &[[usize; 2]]| {
-            Outline::new(&mut edges.iter().map(|edge| edge.map(|node| mesh.nodes[node])).collect::<Vec<_>>())
-        };
+        let outline = |edges: &[[usize; 2]]| Outline::new(&mut straight_runs(mesh, edges));
         let outlines: Vec<Outline> = piece.loops.iter().map(|each| outline(&each.edges)).collect();
         let anchor = |k: usize| unknowns.group(piece.loops[k].edges[0][0]).map_or(GROUND, |hole| hole as u32);
         let (count, gaps) = (outlines.len(), gaps(mesh, piece, &outlines));

@@ -17,7 +17,7 @@ pub struct Nodal<'a> {
     section: &'a Section,
     linear: &'a Linear,
     levels: &'a [Level],
-    /// w, with K w = m.
+    /// w, with K w = m. It may be empty if `ActiveSet` is given a twist.
     elastic: &'a [f64],
     sor: Option<ProjectedSor>,
     tolerance: f64,
@@ -57,7 +57,7 @@ impl<'a> Nodal<'a> {
         let (problem, last) =
             (Problem { levels: self.levels, ..self.section.problem(&load) }, &mut self.last);
         let change = (twist / std::mem::replace(&mut last.twist, twist)).ln().abs();
-        if problem.bounds.iter().all(|bound| bound.excess(&elastic) <= 0.0) {
+        if !elastic.is_empty() && problem.bounds.iter().all(|bound| bound.excess(&elastic) <= 0.0) {
             last.height = elastic;
         } else if let Some(sor) = &self.sor {
             last.height.resize(load.len(), 0.0);

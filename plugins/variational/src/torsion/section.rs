@@ -5,7 +5,7 @@ use super::loops::pieces;
 use super::parameters::Edge;
 use super::symmetry::Symmetry;
 use crate::bounded::Problem;
-use crate::laplacian::{Laplacian, Rules, area, require_plane};
+use crate::laplacian::{Laplacian, Rules, cell_area, require_plane};
 use crate::linear::{Matrix, Merging, pruned};
 use std::collections::BTreeMap;
 use tenon_sdk::fem::dot;
@@ -23,6 +23,8 @@ pub struct Section {
     pub holes: usize,
     /// How many mirror images of the mesh make the whole section.
     pub copies: f64,
+    /// That of the mesh.
+    pub area: f64,
     /// K
     pub matrix: Matrix,
     /// m: ∫ Nᵢ, and for a hole also its area.
@@ -73,6 +75,7 @@ impl Section {
             mesh,
             unknowns,
             copies,
+            area: laplacian.areas.iter().sum(),
             matrix,
             areas,
             heap,
@@ -133,10 +136,9 @@ impl Section {
 
     /// The part of the area that lies in cells on the outline: 2/n for a wall n cells thick.
     pub fn skin(&self) -> f64 {
-        let mesh = &self.mesh;
-        let on_outline = |cell| mesh.cell_nodes(cell).iter().any(|&node| self.unknowns.group(node).is_none());
-        let shares: Vec<f64> = (0..mesh.cell_count()).map(|cell| f64::from(on_outline(cell))).collect();
-        area(mesh, &shares) / area(mesh, &vec![1.0; shares.len()])
+        let cells = (0..self.mesh.cell_count()).map(|cell| self.mesh.cell_nodes(cell));
+        let on_outline = cells.filter(|nodes| nodes.iter().any(|&node| self.unknowns.group(node).is_none()));
+        on_outline.map(|nodes| cell_area(&self.mesh, &nodes)).sum::<f64>() / self.area
     }
 
     /// A corner at which the elastic stress is infinite, if there is one.

@@ -7,6 +7,7 @@ use super::{Given, Solution, uzawa};
 use crate::laplacian::area;
 use crate::linear::{Goal, Level, Linear, coarsen, times};
 use crate::{peak, short};
+use std::cell::OnceCell;
 use tenon_sdk::fem::dot;
 use tenon_sdk::mesh::vector::combine;
 use tenon_sdk::prelude::*;
@@ -23,8 +24,8 @@ struct Solver {
     linear: Linear,
     section: Section,
     levels: Vec<Level>,
-    /// w, with K w = m: the elastic φ/τ for f = 1.
-    elastic: Vec<f64>,
+    /// w, with K w = m: the elastic φ/τ for f = 1. It costs as much as the plastic solution, so it waits to be needed.
+    elastic: OnceCell<Vec<f64>>,
     /// For the magnitude of the load.
     solution: Solution,
     /// That of the load.
@@ -93,7 +94,7 @@ impl Component for Torsion {
             host: host.clone(),
             torsion: self,
             levels: Vec::new(),
-            elastic: zeros.clone(),
+            elastic: OnceCell::new(),
             solution: Solution {
                 height: zeros,
                 plastic: vec![0.0; section.mesh.cell_count()],
@@ -164,16 +165,26 @@ impl Solver {
         }
     }
 
-    fn respond(&self, given: Given) -> Result<Solution> {
-        match self.torsion.algorithm {
-            Algorithm::Uzawa => uzawa::solve(&self.torsion, &self.section, &self.linear, given),
-            _ => Nodal::new(&self.torsion, &self.section, &self.linear, &self.levels, &self.elastic)
-                .solve(given),
+    fn elastic(&self) -> Result<&[f64]> {
+        if let Some(known) = self.elastic.get() {
+            return Ok(known);
         }
+        let found =
+            self.linear.system(&self.section.matrix, &self.levels)?.solve(&self.section.areas, Goal::FULL)?;
+        Ok(self.elastic.get_or_init(|| found))
+    }
+
+    fn respond(&self, given: Given) -> Result<Solution> {
+        let elastic = match (self.torsion.algorithm, given) {
+            (Algorithm::Uzawa, _) => return uzawa::solve(&self.torsion, &self.section, &self.linear, given),
+            (Algorithm::ActiveSet, Given::Twist(twist)) if twist > 0.0 && self.torsion.curve.is_none() => &[],
+            _ => self.elastic()?,
+        };
+        Nodal::new(&self.torsion, &self.section, &self.linear, &self.levels, elastic).solve(given)
     }
 
     /// f at first yield.
-    fn first_yield(&self) -> f64 {
+    fn first_yield(&self) -> Result<f64> {
         if let Some(corner) = self.section.re_entrant_corner() {
             let warning =
                 Error::input("first yield depends on the mesh, since the section has a re-entrant corner");
@@ -183,7 +194,7 @@ impl Solver {
                     .at(corner),
             );
         }
-        self.section.steepest(&self.elastic).recip()
+        Ok(self.section.steepest(self.elastic()?).recip())
     }
 
     /// (τxz, τyz) = (∂φ/∂y, −∂φ/∂x) at the centre of a cell.
@@ -202,7 +213,6 @@ impl Instance for Solver {
             return Ok(());
         }
         let Solution { twist, height, plastic, iterations } = &mut self.solution;
-        state.array("elastic", On::Whole, &mut self.elastic)?;
         state.number("twist", twist)?;
         state.array("height", On::Whole, height)?;
         state.array("plastic", On::Cells, plastic)?;
@@ -227,9 +237,8 @@ impl Instance for Solver {
 
 impl FieldSolver for Solver {
     fn solve(&mut self) -> Result<()> {
-        let Section { matrix, areas, holes, copies, .. } = &self.section;
+        let Section { matrix, holes, copies, .. } = &self.section;
         self.levels = coarsen(matrix, *holes);
-        self.elastic = self.linear.system(matrix, &self.levels)?.solve(areas, Goal::FULL)?;
         self.solution = self.respond(match self.torsion.load {
             Load::Twist(twist) => Given::Twist(twist.abs() * self.stiffness()),
             Load::Torque(torque) => Given::Volume(torque.abs() / (2.0 * copies * self.torsion.shear_yield)),
@@ -264,11 +273,11 @@ impl FieldSolver for Solver {
         Ok(match name {
             "torque" => self.sign * self.torque(height),
             "twist" => self.sign * twist / self.stiffness(),
-            "torsion_constant" => 4.0 * section.copies * section.volume(&self.elastic),
-            "first_yield_torque" => self.first_yield() * self.torque(&self.elastic),
-            "first_yield_twist" => self.first_yield() / self.stiffness(),
+            "torsion_constant" => 4.0 * section.copies * section.volume(self.elastic()?),
+            "first_yield_torque" => self.first_yield()? * self.torque(self.elastic()?),
+            "first_yield_twist" => self.first_yield()? / self.stiffness(),
             "limit_torque" => self.torque(&section.heap.height),
-            "area" => section.copies * area(&section.mesh, &vec![1.0; section.mesh.cell_count()]),
+            "area" => section.copies * section.area,
             "plastic_area" => self.plastic_area(&self.solution),
             "energy" => {
                 let minimum =
