@@ -5,7 +5,7 @@ use crate::program::{Job, Peers, Result, figure, median, rounds, spread};
 
 /// The additions, multiplications, divisions, roots, minima and maxima in one cell's step, on a straight and on a
 /// curved grid. `docs/speed.md` has their parts.
-const OPERATIONS: [f64; 2] = [1.0, 1.0];
+const OPERATIONS: [f64; 2] = [800.0, 930.0];
 
 const CURVED: &str = r#"fields.gas.mesh.warp=["x", "y", "z * (1 + 0.01 * x * y)"]"#;
 

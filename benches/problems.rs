@@ -89,9 +89,9 @@ pub fn blast(peers: &Peers) -> Result<()> {
 pub fn moving_wall(peers: &Peers) -> Result<()> {
     let job = |cells| {
         let lid = r#"fields.gas.motion={"zmax": Prescribed(0, 0, "0.2 * t * sin(pi * x) * sin(pi * y)")}"#;
-        Ok(blast_job(cells).set(lid).set("fields.gas.mover=Tfi()").set("time.step=0.02"))
+        Ok(blast_job(cells).set(lid).set("fields.gas.mover=Tfi()"))
     };
-    blast_contest(peers, [", with a rising lid: `Tfi`, in five windows", "euler3d-openfoam-moving"], 48, job)
+    blast_contest(peers, [", with a rising lid: `Tfi`, in one window", "euler3d-openfoam-moving"], 48, job)
 }
 
 pub fn unstructured(peers: &Peers) -> Result<()> {
@@ -153,9 +153,9 @@ pub fn plate(peers: &Peers) -> Result<()> {
 }
 
 pub fn torsion(peers: &Peers) -> Result<()> {
-    let job = Job::new("torsion/torsion-grid");
+    let job = Job::new("torsion/torsion-grid").set("fields.bar.solver.tolerance=1e-7");
     let contest = Contest {
-        title: "torsion, 512², with set-up",
+        title: "torsion, 512², with set-up, and a `tolerance` of 1e-7",
         rounds: 3,
         job: job.set("n=512"),
         start_up: job.set("n=24"),

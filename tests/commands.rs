@@ -174,6 +174,34 @@ fn a_damaged_or_unwritable_cache_does_no_harm() {
 }
 
 #[test]
+fn a_run_needs_only_its_own_plugins_and_mends_those_or_their_index() {
+    let folder = Folder::with_case(BOX);
+    let run = || {
+        Said::by(folder.command(&["run", "case.ron", "--json"]).env("TENON_CACHE", folder.path("cache")))
+            .ends(0, &[])
+            .json()
+    };
+    let first = run();
+    let files = std::fs::read_dir(folder.path("cache/bundled")).unwrap().map(|entry| entry.unwrap().path());
+    let files: Vec<_> = files.collect();
+    let named = |start: &str| {
+        files.iter().find(|file| file.file_name().unwrap().to_str().unwrap().starts_with(start)).unwrap()
+    };
+    let (unused, used) =
+        (named("tube"), std::path::Path::new(first["components"][0]["library"].as_str().unwrap()));
+    for damaged in [used, named("components")] {
+        std::fs::write(unused, "damaged").unwrap();
+        assert_eq!(run()["results"], first["results"]);
+        assert_eq!(std::fs::read(unused).unwrap(), b"damaged");
+        let mut bytes = std::fs::read(damaged).unwrap();
+        bytes[100] ^= 1;
+        std::fs::write(damaged, &bytes).unwrap();
+        assert_eq!(run()["results"], first["results"]);
+        assert!(std::fs::read(damaged).unwrap() != bytes);
+    }
+}
+
+#[test]
 fn several_first_starts_fill_one_cache_that_only_its_user_can_enter() {
     use std::os::unix::fs::PermissionsExt;
     let folder = Folder::with_case(BOX);

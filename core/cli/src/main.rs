@@ -35,7 +35,8 @@ fn execute(
     folders: &[std::path::PathBuf],
     console: &Arc<Console>,
 ) -> Result<Ending, Diagnostic> {
-    let session = || Session::open(folders, console);
+    let lazily = !matches!(command, Command::Plugins | Command::Plugin(_));
+    let session = || Session::open(folders, console, lazily);
     match command {
         Command::Run { case, out, resume, from, solving } => {
             commands::run(&session()?, &case, out, resume, from.as_deref(), &solving)

@@ -20,8 +20,9 @@ fn place(origin: &str, path: &Path) -> SearchPlace {
     }
 }
 
-/// Every plugin, and a folder that must live as long as they are needed.
-pub fn load(folders: &[PathBuf]) -> Result<(Registry, Option<TempDir>), Diagnostic> {
+/// Every plugin, and a folder that must live as long as they are needed. If `lazily`, a bundled one may be
+/// left until it is used.
+pub fn load(folders: &[PathBuf], lazily: bool) -> Result<(Registry, Option<TempDir>), Diagnostic> {
     if let Some(missing) = folders.iter().find(|folder| !folder.exists()) {
         return Err(Diagnostic::input(
             format!("there is no folder {}", missing.display()),
@@ -34,7 +35,15 @@ pub fn load(folders: &[PathBuf]) -> Result<(Registry, Option<TempDir>), Diagnost
     places.extend(listed.map(|folder| place("TENON_PLUGIN_PATH", &folder)));
     places.extend(installed_folder().map(|folder| SearchPlace::new(INSTALLED, &folder)));
 
+    if let Some(bundled) = lazily.then(crate::cache::indexed).flatten() {
+        places.push(bundled);
+        return Ok((Registry::load(places, crate::screen::screen), None));
+    }
     let (bundled, temporary) = crate::cache::unpacked()?;
     places.push(bundled);
-    Ok((Registry::load(places, crate::screen::screen), temporary))
+    let registry = Registry::load(places, crate::screen::screen);
+    if lazily {
+        crate::cache::write_index(&registry);
+    }
+    Ok((registry, temporary))
 }

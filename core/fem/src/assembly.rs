@@ -155,3 +155,28 @@ impl Strip<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use tenon_mesh::generate::{block, graded, triangulate};
+
+    #[test]
+    fn any_number_of_strips_gives_the_same_bits() {
+        let mesh = triangulate(&block(&[graded(0.0, 1.0, 7, 1.0), graded(0.0, 1.0, 5, 1.0)]));
+        let numbering = Numbering::new(&mesh, 2, 1);
+        let constraints = Constraints::new(numbering.count(), &[0, 1, 9], &[([4, 5], [0.6, 0.8])]);
+        let entries = |cell: usize| Vec::from_iter((0..81).map(|entry| ((81 * cell + entry) as f64).sin()));
+        let mut whole = Assembly::new(&numbering, &constraints);
+        (0..mesh.cell_count()).for_each(|cell| whole.add(cell, &entries(cell)));
+        for count in [1, 2, 7, 500] {
+            let mut shared = Assembly::new(&numbering, &constraints);
+            for mut strip in shared.strips(count) {
+                let cells = Vec::from_iter((0..mesh.cell_count()).filter(|&cell| strip.touches(cell)));
+                assert!(count == 1 || cells.len() < mesh.cell_count());
+                cells.into_iter().for_each(|cell| strip.add(cell, &entries(cell)));
+            }
+            assert_eq!(shared.matrix(), whole.matrix());
+        }
+    }
+}

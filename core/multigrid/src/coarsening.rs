@@ -21,12 +21,20 @@ pub struct Level {
     pub matrix: Matrix,
     /// P, from this level to the finer one.
     pub prolongation: Matrix,
-    /// Pᵀ
-    pub restriction: Matrix,
     /// The number here of each unknown of the finer level, or [`HELD`] if it is not kept.
     pub numbers: Vec<u32>,
     /// The matrix of the finer level, as its sweeps read it.
     pub(crate) finer: Triangle,
+}
+
+impl Level {
+    /// Pᵀ F
+    pub fn restrict(&self, forces: &[f64], coarse: &mut [f64]) {
+        coarse.fill(0.0);
+        for (i, &force) in forces.iter().enumerate().filter(|(_, force)| **force != 0.0) {
+            row(&self.prolongation, i).for_each(|(j, weight)| coarse[j] += weight * force);
+        }
+    }
 }
 
 /// Ever coarser levels below a matrix. Its last `anchors` unknowns are the last of every level.
@@ -42,9 +50,8 @@ pub fn coarsen(matrix: &Matrix, anchors: usize) -> Vec<Level> {
             return levels;
         }
         let prolongation = interpolation(fine, &numbers, count);
-        let restriction = prolongation.transpose_view().to_csr();
-        let matrix = triple_product(&restriction, fine, &prolongation);
-        levels.push(Level { matrix, prolongation, restriction, numbers, finer: Triangle::of(fine) });
+        let matrix = triple_product(&prolongation.transpose_view().to_csr(), fine, &prolongation);
+        levels.push(Level { matrix, prolongation, numbers, finer: Triangle::of(fine) });
     }
 }
 

@@ -1,7 +1,7 @@
 //! A V-cycle of symmetric Gauss-Seidel, and conjugate gradients with it as the preconditioner.
 
 use crate::coarsening::{HELD, Level};
-use crate::matrix::{Matrix, inner, peak, row_times};
+use crate::matrix::{inner, peak, row_times};
 
 /// Solves on the coarsest level, from a right side into a solution.
 pub type Coarsest<'a, E> = &'a mut dyn FnMut(&[f64], &mut [f64]) -> Result<(), E>;
@@ -118,10 +118,6 @@ fn release(forces: &mut [f64], inverses: &[f64]) {
         .for_each(|(force, &inverse)| *force = if inverse == 0.0 { 0.0 } else { *force });
 }
 
-fn multiply(matrix: &Matrix, x: &[f64], product: &mut [f64]) {
-    product.iter_mut().enumerate().for_each(|(i, product)| *product = row_times(matrix, i, x));
-}
-
 fn descend<E>(
     levels: &[Level],
     stages: &mut [Stage],
@@ -133,7 +129,7 @@ fn descend<E>(
     let Stage { inverses, residual, coarse_right, correction } = stage;
     level.finer.sweep_forward(inverses, right, x, residual);
     release(residual, inverses);
-    multiply(&level.restriction, residual, coarse_right);
+    level.restrict(residual, coarse_right);
     descend(coarser, below, coarse_right, correction, coarsest)?;
     for (i, (x, _)) in x.iter_mut().zip(&*inverses).enumerate().filter(|(_, (_, inverse))| **inverse != 0.0) {
         *x += row_times(&level.prolongation, i, correction);

@@ -174,7 +174,7 @@ impl Services {
         };
         let nanoseconds =
             self.enrol(Built { used, chosen, bundled: entry.is_bundled(), nanoseconds: Arc::default() });
-        unwrap_reply(entry.library.table.create(entry.index, choice, setup, self.table(nanoseconds)))
+        unwrap_reply(entry.library.table()?.create(entry.index, choice, setup, self.table(nanoseconds)))
     }
 }
 

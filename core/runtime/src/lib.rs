@@ -20,6 +20,6 @@ mod work;
 
 pub use digest::{file_sha256, sha256};
 pub use loading::Refusal;
-pub use registry::{Entry, Registry, SearchPlace};
+pub use registry::{Deferred, Entry, Provide, Registry, SearchPlace};
 pub use run::{Destination, Observer, Outcome, Request, check, run, unwritten, verdict};
 pub use trial::{Trial, Unwatched, bare_host};

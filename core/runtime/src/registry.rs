@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use tenon_case::{Catalogue, Diagnostic, Severity};
 use tenon_sdk::boundary::abi::tables::LibraryObject;
 use tenon_sdk::boundary::{Chosen, decode, encode, unwrap_reply};
-use tenon_sdk::{Declaration, Description};
+use tenon_sdk::{Declaration, Description, Error};
 
 /// One of the places in which plugins are looked for.
 pub struct SearchPlace {
@@ -19,7 +19,20 @@ pub struct SearchPlace {
     pub libraries: Vec<PathBuf>,
     /// Their SHA-256 sums, if those are known without reading them.
     pub hashes: Vec<String>,
+    /// If this is given, a library is loaded only when one of its components is used.
+    pub deferred: Option<Deferred>,
 }
+
+/// What is known of a place's libraries before they are loaded.
+pub struct Deferred {
+    /// The components of each.
+    pub descriptions: Vec<Vec<Description>>,
+    /// Makes sure of a library.
+    pub provide: Provide,
+}
+
+/// Hands the path of a sound copy of the library with this number to a function that loads it.
+pub type Provide = fn(usize, &mut dyn FnMut(&Path)) -> Result<(), Diagnostic>;
 
 impl SearchPlace {
     /// The origin of the libraries that come with the program.
@@ -35,17 +48,33 @@ impl SearchPlace {
             .collect();
         libraries.sort();
         libraries.extend(path.is_file().then(|| path.into()));
-        Self { origin: origin.into(), path: path.into(), libraries, hashes: Vec::new() }
+        Self { origin: origin.into(), path: path.into(), libraries, hashes: Vec::new(), deferred: None }
     }
 }
 
 pub(crate) struct Library {
     pub path: PathBuf,
-    pub table: LibraryObject,
+    table: OnceLock<Result<LibraryObject, Error>>,
+    source: Option<(Provide, usize)>,
     hash: OnceLock<String>,
 }
 
 impl Library {
+    pub fn table(&self) -> Result<&LibraryObject, Error> {
+        let load = || {
+            let mut opened = Err(Refusal::new("was not unpacked", ""));
+            if let Some((provide, number)) = self.source {
+                provide(number, &mut |path| opened = open(path))
+                    .map_err(|problem| Error::failure(problem.message))?;
+            }
+            let refusal = |Refusal { reason, fix }| {
+                Error::failure(format!("{} {reason}", self.path.display())).help(fix)
+            };
+            opened.map(|(table, _)| table).map_err(refusal)
+        };
+        self.table.get_or_init(load).as_ref().map_err(Error::clone)
+    }
+
     pub fn sha256(&self) -> &str {
         self.hash.get_or_init(|| file_sha256(&self.path))
     }
@@ -86,28 +115,38 @@ pub struct Registry {
 impl Registry {
     /// Loads every library of these places, but for those that `screen` refuses first.
     pub fn load(
-        places: Vec<SearchPlace>,
+        mut places: Vec<SearchPlace>,
         screen: impl Fn(&SearchPlace, &Path) -> Result<(), Refusal>,
     ) -> Self {
         let (mut entries, mut refused, mut seen) = (Vec::<Entry>::new(), Vec::new(), Vec::new());
-        for (place, (number, file)) in
-            places.iter().flat_map(|place| place.libraries.iter().enumerate().map(move |file| (place, file)))
-        {
+        let mut deferred: Vec<Option<Deferred>> =
+            places.iter_mut().map(|place| place.deferred.take()).collect();
+        let files = places
+            .iter()
+            .enumerate()
+            .flat_map(|(at, place)| (0..place.libraries.len()).map(move |number| (at, place, number)));
+        for (at, place, number) in files {
+            let file = &place.libraries[number];
             // Given a bare name, the system would search its own folders.
             let path = file.canonicalize().unwrap_or_else(|_| file.clone());
             if seen.contains(&path) {
                 continue;
             }
             seen.push(path.clone());
-            let (table, descriptions) = match screen(place, &path).and_then(|()| open(&path)) {
-                Ok(opened) => opened,
-                Err(reason) => {
-                    refused.push((file.clone(), reason));
-                    continue;
+            let (table, source, descriptions) = match &mut deferred[at] {
+                Some(Deferred { descriptions, provide }) => {
+                    (OnceLock::new(), Some((*provide, number)), std::mem::take(&mut descriptions[number]))
                 }
+                None => match screen(place, &path).and_then(|()| open(&path)) {
+                    Ok((table, descriptions)) => (OnceLock::from(Ok(table)), None, descriptions),
+                    Err(reason) => {
+                        refused.push((file.clone(), reason));
+                        continue;
+                    }
+                },
             };
             let hash = place.hashes.get(number).cloned().map_or_else(OnceLock::new, OnceLock::from);
-            let library = Arc::new(Library { path, table, hash });
+            let library = Arc::new(Library { path, table, source, hash });
             for (index, description) in descriptions.into_iter().enumerate() {
                 let same = |other: &&Entry| {
                     other.description.kind == description.kind && other.description.name == description.name
@@ -174,7 +213,8 @@ impl Catalogue for Registry {
 
     fn declaration(&self, kind: &str, chosen: &Chosen) -> Option<Declaration> {
         let entry = self.entry(kind, &chosen.method)?;
-        decode(&unwrap_reply(entry.library.table.declare(entry.index, encode(chosen).ok()?)).ok()?).ok()
+        decode(&unwrap_reply(entry.library.table().ok()?.declare(entry.index, encode(chosen).ok()?)).ok()?)
+            .ok()
     }
 
     fn search_notes(&self) -> Vec<String> {

@@ -209,3 +209,15 @@ pub fn dot<S: Simd, const D: usize>(a: &[Lanes<S>], b: &[Lanes<S>]) -> Lanes<S> 
     let plane = a[0] * b[0] + a[1] * b[1];
     if D == 3 { plane + a[2] * b[2] } else { plane }
 }
+
+/// Asks for `lines` cache lines that will soon be needed. The address may be any.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+pub fn prefetch<T>(address: *const T, lines: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..lines {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: a prefetch reads nothing and cannot fault.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast::<i8>().wrapping_add(64 * line)) };
+    }
+}

@@ -104,17 +104,16 @@ fn ends<S: Simd>(
     [middle - half_rise, middle + half_rise]
 }
 
-/// The value at the high face alone, for lanes that are the variables of one cell, with these [`thresholds`].
+/// The rise to the high face alone, for lanes that are the variables of one cell, with these [`thresholds`].
 #[inline(always)]
-pub fn limit_each<S: Simd>(
+pub fn limited_rise<S: Simd>(
     profile: Profile,
     scheme: &Scheme,
-    q: Lanes<S>,
     [a, b]: [Lanes<S>; 2],
     epsilon: Lanes<S>,
 ) -> Lanes<S> {
-    let s = (2.0 * a * b + epsilon).max(q.like(0.0)) / (a * a + b * b + epsilon);
-    ends(profile, scheme, q, [a, b], s)[1]
+    let s = (2.0 * a * b + epsilon).max(a.like(0.0)) / (a * a + b * b + epsilon);
+    ends(profile, scheme, a.like(0.0), [a, b], s)[1]
 }
 
 /// The rise across the cell `q` beside a wall, from the differences to the next two cells inwards.

@@ -42,8 +42,9 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn open(folders: &[PathBuf], console: &Arc<Console>) -> Result<Self, Diagnostic> {
-        let (registry, unpacked) = crate::plugins::load(folders)?;
+    /// A command about cases loads plugins `lazily`. One about plugins makes sure of them all.
+    pub fn open(folders: &[PathBuf], console: &Arc<Console>, lazily: bool) -> Result<Self, Diagnostic> {
+        let (registry, unpacked) = crate::plugins::load(folders, lazily)?;
         for problem in registry.problems() {
             if problem.severity > Severity::Warning {
                 return Err(problem);

@@ -5,7 +5,7 @@
 use super::lattice::{Lattice, Row};
 use super::metrics::Metrics;
 use super::sides::Side;
-use super::table::{Reader, Shared, Writer};
+use super::table::{Reader, Shared, Upcoming, Writer};
 use crate::flux::{DENSITY, PRESSURE, riemann, roots, select};
 use crate::scheme::Scheme;
 use pulp::{Scalar, Simd};
@@ -35,6 +35,8 @@ pub struct Crossing<'a> {
     pub states: [Reader<'a>; 2],
     pub roots: Writer<'a>,
     pub fluxes: Writer<'a>,
+    /// What the next row will need. The fluxes have much to compute and little to read, so they fetch it.
+    pub upcoming: [Upcoming; 3],
 }
 
 impl Fluxes<'_> {
@@ -71,11 +73,16 @@ impl Fluxes<'_> {
         // The roots have a loop of their own: the flux would otherwise spend half its time waiting for them.
         for along in self.lattice.vectors::<S>() {
             let (left, right) = (lefts.behind(simd, D + 2, along, offset), rights.load(simd, D + 2, along));
+            crossing.upcoming[0].fetch(D + 2, along);
             crossing.roots.store(along, &roots::<S, D>(scheme, &left, &right));
         }
         for along in self.lattice.vectors::<S>() {
             let (mut left, mut right) =
                 (lefts.behind(simd, D + 2, along, offset), rights.load(simd, D + 2, along));
+            crossing.upcoming[1].fetch(D + 2, along);
+            if D == 2 {
+                crossing.upcoming[2].fetch(D + 2, along);
+            }
             let [a, b, c, ..] = crossing.roots.load(simd, 3, along);
             let (mut found, least) =
                 ([a, b, c], left[DENSITY].min(left[PRESSURE]).min(right[DENSITY].min(right[PRESSURE])));

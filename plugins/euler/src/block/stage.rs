@@ -9,7 +9,7 @@ use super::fluxes::{Crossing, Fluxes};
 use super::lattice::{Lattice, Row};
 use super::metrics::{AREA, SPEED};
 use super::states::States;
-use super::table::{Reader, Shared, Table};
+use super::table::{Reader, Shared, Table, Upcoming};
 use super::{Kernel, Tile};
 use crate::flux::{DENSITY, Gas, PRESSURE, primitive};
 use crate::lanes::Lanes;
@@ -110,8 +110,15 @@ impl Kernel for Stage<'_> {
                     };
                     let states = [behind.reader(), scratch.states[axis][0].reader()];
                     let (roots, fluxes) = (scratch.roots.writer(), scratch.fluxes[axis].writer());
-                    let first_order =
-                        self.fluxes.find::<S, D>(simd, Crossing { axis, row, states, roots, fluxes });
+                    let next = if index + 1 < rows.end {
+                        lattice.row(index + 1, layer)
+                    } else {
+                        lattice.row(rows.start, layer + 1)
+                    };
+                    let upcoming = self.upcoming::<D>(axis, next);
+                    let first_order = self
+                        .fluxes
+                        .find::<S, D>(simd, Crossing { axis, row, states, roots, fluxes, upcoming });
                     scratch.first_order += if has_row && has_layer { first_order } else { 0 };
                     if axis == D - 1 {
                         if layer > layers.start {
@@ -172,6 +179,16 @@ fn sum_in_layer<S: Simd>(simd: S, lattice: &Lattice, scratch: &mut Scratch, loca
 }
 
 impl Stage<'_> {
+    /// The share of one axis in what a row is the first to need: the gas above it, its faces, and the cells below it.
+    #[inline(always)]
+    fn upcoming<const D: usize>(&self, axis: usize, row: Row) -> [Upcoming; 3] {
+        let (layer, faces) = (self.fluxes.lattice.strides[D - 1], self.fluxes.metrics.faces[axis]);
+        let (above, below) = (row.first + layer, row.first.saturating_sub(layer));
+        let gas = self.fluxes.gas.upcoming(D + 2, above);
+        let cells = [self.amounts.upcoming(D + 2, below), self.next.upcoming(D + 2, below), gas];
+        [faces.upcoming(D + 2, if axis == D - 1 { above } else { row.first }), cells[axis], gas]
+    }
+
     /// Takes a row to the end of the stage. The `outcome` is the greatest wave rate, and where a cell failed.
     #[inline(always)]
     fn update<S: Simd, const D: usize>(

@@ -5,7 +5,7 @@
 
 #![allow(unsafe_code)]
 
-use crate::lanes::{Lanes, WIDEST};
+use crate::lanes::{Lanes, WIDEST, prefetch};
 use pulp::Simd;
 use std::marker::PhantomData;
 
@@ -91,6 +91,14 @@ impl Cursor<'_> {
     }
 
     #[inline(always)]
+    fn upcoming(self, rows: usize, first: usize) -> Upcoming {
+        Upcoming(
+            (self.lines > 0)
+                .then(|| self.data.cast_const().wrapping_add(first.wrapping_add(WIDEST) / WIDEST * rows)),
+        )
+    }
+
+    #[inline(always)]
     fn load<S: Simd>(self, simd: S, rows: usize, first: usize) -> [Lanes<S>; 5] {
         let (start, mut lanes) = (self.checked::<S>(rows, first), [Lanes::splat(simd, 0.0); 5]);
         for row in 0..rows {
@@ -110,6 +118,21 @@ impl Cursor<'_> {
     }
 }
 
+/// A stretch of a table that is fetched from memory while other work goes on.
+#[derive(Clone, Copy)]
+pub struct Upcoming(Option<*const Line>);
+
+impl Upcoming {
+    #[inline(always)]
+    pub fn fetch(self, rows: usize, along: usize) {
+        if let Some(start) = self.0
+            && along.is_multiple_of(WIDEST)
+        {
+            prefetch(start.wrapping_add(along / WIDEST * rows), rows);
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Reader<'a>(Cursor<'a>);
 
@@ -117,6 +140,11 @@ pub struct Reader<'a>(Cursor<'a>);
 unsafe impl Sync for Reader<'_> {}
 
 impl Reader<'_> {
+    #[inline(always)]
+    pub fn upcoming(self, rows: usize, first: usize) -> Upcoming {
+        self.0.upcoming(rows, first)
+    }
+
     /// A vector from each row.
     #[inline(always)]
     pub fn load<S: Simd>(self, simd: S, rows: usize, first: usize) -> [Lanes<S>; 5] {
@@ -173,6 +201,11 @@ pub struct Shared<'a>(Cursor<'a>);
 unsafe impl Sync for Shared<'_> {}
 
 impl Shared<'_> {
+    #[inline(always)]
+    pub fn upcoming(self, rows: usize, first: usize) -> Upcoming {
+        self.0.upcoming(rows, first)
+    }
+
     /// # Safety
     /// No other thread may write these entries meanwhile.
     #[inline(always)]

@@ -7,6 +7,7 @@ use super::metrics::Metrics;
 use super::records::Across;
 use super::threads::Threads;
 use super::topology::{Half, Topology};
+use crate::lanes::prefetch;
 use pulp::{Simd, WithSimd};
 use tenon_gas::Variables;
 use tenon_sdk::mesh::vector::add;
@@ -143,6 +144,8 @@ impl<const D: usize> WithSimd for Slopes<'_, D> {
         let (Stencils { starts, members, weights, .. }, gas) = (self.stencils, self.gas);
         for (gradient, cell) in self.gradients.iter_mut().zip(self.first..) {
             let (stencil, own) = (starts[cell]..starts[cell + 1], Across::load(simd, &gas[cell]));
+            prefetch(weights.as_ptr().wrapping_add(stencil.start + 128), 3);
+            prefetch(std::ptr::from_ref(gradient).wrapping_add(24), 2);
             let mut slopes = [Across::zero(simd); D];
             for (&member, weight) in members[stencil.clone()].iter().zip(&weights[stencil]) {
                 let rise = Across::load(simd, &gas[member as usize]).minus(&own);

@@ -8,8 +8,8 @@ use super::explicit::is_physical;
 use super::records::{Across, consecutive, gather, scatter};
 use super::{Held, Space};
 use crate::flux::{DENSITY, Face, PRESSURE, VELOCITY, riemann, roots, select};
-use crate::lanes::{Lanes, WIDEST, plain, single};
-use crate::muscl::{limit_each, thresholds};
+use crate::lanes::{Lanes, WIDEST, plain, prefetch, single};
+use crate::muscl::{limited_rise, thresholds};
 use crate::scheme::Profile;
 use pulp::{Simd, WithSimd};
 use std::sync::atomic::Ordering;
@@ -18,6 +18,9 @@ use tenon_sdk::mesh::vector::{dot, scale};
 
 /// So many vectors have their roots taken before any is solved.
 const BATCH: usize = 8;
+
+/// So many cells are predicted at a time.
+const CELLS: usize = 16;
 
 /// The states on the sides of all cells, in the order of those.
 #[derive(Default)]
@@ -82,70 +85,116 @@ impl WithSimd for Predict<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let Self { space, gas, held, step, cells, mut states } = self;
-        let (Space { topology, metrics, gradients, .. }, scheme) = (space, space.surroundings.scheme);
-        for cell in cells {
-            let (q, sides, gradient) = (&gas[cell], topology.sides(cell), &gradients[cell]);
-            let Some(states) = states.split_off_mut(..sides.len()) else { return };
-            let (own, epsilon) =
-                (Across::load(simd, q), Across::load(simd, &plain(thresholds(scheme.gamma, &single(q)))));
-            let slopes = [
-                Across::load(simd, &gradient[0]),
-                Across::load(simd, &gradient[1]),
-                Across::load(simd, &gradient[2]),
-            ];
-            // Σ (u·S − G) δq, and Σ S δq for each axis.
-            let (mut carried, mut moments, mut found) =
-                (Across::zero(simd), [Across::zero(simd); 3], [own; 6]);
-            for (&half, state) in sides.iter().zip(&mut found) {
-                let face = &metrics.faces[half.face()];
-                let arm = face.arms[half.end()];
-                match half.face().checked_sub(topology.interior) {
-                    _ if scheme.profile == Profile::Flat => {}
-                    Some(border) if space.borders[border].kind.is_open() => {}
-                    Some(_) => *state = Across::load(simd, &extrapolate(&scheme, q, gradient, arm)),
-                    None => {
-                        // As in `interior`.
-                        let (span, beyond) =
-                            (metrics.across(half), Across::load(simd, &gas[topology.beyond(half)]));
-                        for part in 0..Across::<S>::VECTORS {
-                            let [x, y, z] = [slopes[0].0[part], slopes[1].0[part], slopes[2].0[part]];
-                            let miss =
-                                beyond.0[part] - own.0[part] - (x * span[0] + y * span[1] + z * span[2]);
-                            let rise = 2.0 * (x * arm[0] + y * arm[1] + z * arm[2]);
-                            state.0[part] = limit_each(
-                                scheme.profile,
-                                &scheme,
-                                own.0[part],
-                                [rise - miss, rise + miss],
-                                epsilon.0[part],
-                            );
-                        }
-                    }
-                }
-                let (rise, area) = (state.minus(&own), half.outward() * face.area);
-                let vector = scale(area, face.normal);
-                carried.add_scaled(dot(velocity(q), vector) - area * face.speed, &rise);
-                for axis in 0..3 {
-                    moments[axis].add_scaled(vector[axis], &rise);
-                }
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let zero = Across::zero(simd);
+        // Each part is done for some cells before the next begins, so that no load waits for a store.
+        let (mut rises, mut sums) = ([[zero; 6]; CELLS], [[[0.0; 5]; 4]; CELLS]);
+        for first in self.cells.clone().step_by(CELLS) {
+            let cells = first..self.cells.end.min(first + CELLS);
+            for (cell, sums) in cells.clone().zip(&mut sums) {
+                sums[0] = plain(thresholds(self.space.surroundings.scheme.gamma, &single(&self.gas[cell])));
             }
-            let mut sums = [[0.0; 5]; 3];
-            for axis in 0..3 {
-                moments[axis].store(&mut sums[axis]);
+            macro_rules! loops {
+    ($($profile:ident),*) => {
+        match self.space.surroundings.scheme.profile {
+            $(Profile::$profile => for ((cell, rises), sums) in cells.clone().zip(&mut rises).zip(&sums) {
+                self.find_rises(simd, Profile::$profile, cell, &sums[0], rises);
+            },)*
+        }
+    };
+}
+            loops!(VanAlbada, Minmod, VanLeer, MonotonizedCentral, Unlimited, Flat);
+            for ((cell, rises), sums) in cells.clone().zip(&rises).zip(&mut sums) {
+                self.sum(simd, cell, rises, sums);
             }
-            let spreading = sums[0][VELOCITY] + sums[1][VELOCITY + 1] + sums[2][VELOCITY + 2];
-            let push = scale(1.0 / q[DENSITY], [sums[0][PRESSURE], sums[1][PRESSURE], sums[2][PRESSURE]]);
-            let waves =
-                [q[DENSITY] * spreading, scheme.gamma * q[PRESSURE] * spreading, push[0], push[1], push[2]];
-            carried.add_scaled(1.0, &Across::load(simd, &waves));
-            let reach = -0.5 * step / held[cell].volume;
-            for (state, stored) in found.iter_mut().zip(states) {
-                state.add_scaled(reach, &carried);
-                state.store(stored);
+            for (cell, sums) in cells.clone().zip(&mut sums) {
+                sums[0] = self.predicted(cell, sums);
+            }
+            for ((cell, rises), sums) in cells.zip(&rises).zip(&sums) {
+                let Some(states) = self.states.split_off_mut(..self.space.topology.sides(cell).len()) else {
+                    return;
+                };
+                for (state, rise) in states.iter_mut().zip(rises) {
+                    let mut found = Across::load(simd, &sums[0]);
+                    found.add_scaled(1.0, rise);
+                    found.store(state);
+                }
             }
         }
+    }
+}
+
+impl Predict<'_> {
+    /// δq for each side, as `interior` and `boundary` have it.
+    #[inline(always)]
+    fn find_rises<S: Simd>(
+        &self,
+        simd: S,
+        profile: Profile,
+        cell: usize,
+        epsilon: &Variables,
+        rises: &mut [Across<S>; 6],
+    ) {
+        let (Space { topology, metrics, gradients, borders, .. }, scheme) =
+            (self.space, &self.space.surroundings.scheme);
+        let (q, gradient) = (&self.gas[cell], &gradients[cell]);
+        let (own, epsilon) = (Across::load(simd, q), Across::load(simd, epsilon));
+        let slopes = [
+            Across::load(simd, &gradient[0]),
+            Across::load(simd, &gradient[1]),
+            Across::load(simd, &gradient[2]),
+        ];
+        prefetch(gradients.as_ptr().wrapping_add(cell + CELLS), 2);
+        for (&half, rise) in topology.sides(cell).iter().zip(rises) {
+            prefetch(metrics.faces.as_ptr().wrapping_add(half.face() + 3 * CELLS), 2);
+            let arm = metrics.faces[half.face()].arms[half.end()];
+            if let Some(border) = half.face().checked_sub(topology.interior) {
+                let state =
+                    if borders[border].kind.is_open() { *q } else { extrapolate(scheme, q, gradient, arm) };
+                *rise = Across::load(simd, &state).minus(&own);
+                continue;
+            }
+            let (span, jump) =
+                (metrics.across(half), Across::load(simd, &self.gas[topology.beyond(half)]).minus(&own));
+            for part in 0..Across::<S>::VECTORS {
+                let [x, y, z] = [slopes[0].0[part], slopes[1].0[part], slopes[2].0[part]];
+                let miss = jump.0[part] - (x * span[0] + y * span[1] + z * span[2]);
+                let reach = 2.0 * (x * arm[0] + y * arm[1] + z * arm[2]);
+                rise.0[part] = limited_rise(profile, scheme, [reach - miss, reach + miss], epsilon.0[part]);
+            }
+        }
+    }
+
+    /// Σ S δq for each axis, and then Σ G δq.
+    #[inline(always)]
+    fn sum<S: Simd>(&self, simd: S, cell: usize, rises: &[Across<S>; 6], sums: &mut [Variables; 4]) {
+        prefetch(self.states.as_ptr().wrapping_add(6 * (CELLS + cell % CELLS)), 4);
+        let mut moments = [Across::zero(simd); 4];
+        for (half, rise) in self.space.topology.sides(cell).iter().zip(rises) {
+            let (face, mut flow) = (&self.space.metrics.faces[half.face()], Across::zero(simd));
+            flow.add_scaled(half.outward() * face.area, rise);
+            for axis in 0..3 {
+                moments[axis].add_scaled(face.normal[axis], &flow);
+            }
+            moments[3].add_scaled(face.speed, &flow);
+        }
+        for part in 0..4 {
+            moments[part].store(&mut sums[part]);
+        }
+    }
+
+    /// The state at the centroid, half a step on.
+    #[inline(always)]
+    fn predicted(&self, cell: usize, [x, y, z, swept]: &[Variables; 4]) -> Variables {
+        let (q, gamma) = (&self.gas[cell], self.space.surroundings.scheme.gamma);
+        let spreading = x[VELOCITY] + y[VELOCITY + 1] + z[VELOCITY + 2];
+        let push = scale(1.0 / q[DENSITY], [x[PRESSURE], y[PRESSURE], z[PRESSURE]]);
+        let waves = [q[DENSITY] * spreading, gamma * q[PRESSURE] * spreading, push[0], push[1], push[2]];
+        let (reach, mut state) = (0.5 * self.step / self.held[cell].volume, *q);
+        for v in 0..5 {
+            state[v] -= reach * (dot(velocity(q), [x[v], y[v], z[v]]) - swept[v] + waves[v]);
+        }
+        state
     }
 }
 
@@ -186,6 +235,15 @@ impl WithSimd for Solve<'_> {
         for (batch, fluxes) in self.fluxes.chunks_mut(BATCH * width).enumerate() {
             for (index, fluxes) in fluxes.chunks(width).enumerate() {
                 let faces = consecutive(self.first + (batch * BATCH + index) * width, end);
+                prefetch(
+                    space.metrics.faces.as_ptr().wrapping_add(faces[0] + BATCH * WIDEST),
+                    (11 * width).div_ceil(8),
+                );
+                prefetch(fluxes.as_ptr().wrapping_add(BATCH * WIDEST), (5 * width).div_ceil(8));
+                for slots in self.predicted.slots.iter().skip(faces[0] + BATCH * WIDEST).take(width).flatten()
+                {
+                    prefetch(self.predicted.states.as_ptr().wrapping_add(*slots as usize), 1);
+                }
                 let [mut left, mut right] =
                     at_ends(simd, &self.predicted.states, &self.predicted.slots, &faces);
                 let least = left[DENSITY].min(left[PRESSURE]).min(right[DENSITY].min(right[PRESSURE]));

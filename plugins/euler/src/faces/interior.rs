@@ -8,7 +8,7 @@ use super::gradients::Gradient;
 use super::metrics::FaceMetrics;
 use super::records::{consecutive, gather, scatter};
 use crate::flux::{DENSITY, Face, Gas, PRESSURE, riemann, roots, select};
-use crate::lanes::{Lanes, WIDEST, dot};
+use crate::lanes::{Lanes, WIDEST, dot, prefetch};
 use crate::muscl::limit;
 use crate::scheme::Scheme;
 use pulp::{Simd, WithSimd};
@@ -116,6 +116,14 @@ impl<const D: usize> WithSimd for Convection<'_, D> {
             for (index, fluxes) in fluxes.chunks(width).enumerate() {
                 let at =
                     interior.gather(simd, consecutive(self.first + (batch * BATCH + index) * width, end));
+                prefetch(
+                    interior.faces.as_ptr().wrapping_add(at.numbers[0] + BATCH * WIDEST),
+                    (11 * width).div_ceil(8),
+                );
+                prefetch(fluxes.as_ptr().wrapping_add(BATCH * WIDEST), (5 * width).div_ceil(8));
+                for ends in interior.ends.iter().skip(at.numbers[0] + BATCH * WIDEST).take(width) {
+                    prefetch(interior.gradients.as_ptr().wrapping_add(ends[1] as usize), 2);
+                }
                 let mut left = interior.reconstruct::<S, D>(simd, &at, 0);
                 let mut right = interior.reconstruct::<S, D>(simd, &at, 1);
                 let least = left[DENSITY].min(left[PRESSURE]).min(right[DENSITY].min(right[PRESSURE]));

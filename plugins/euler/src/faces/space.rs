@@ -8,7 +8,7 @@ use super::records::Across;
 use super::threads::Threads;
 use super::topology::Topology;
 use super::viscous::{Diffusing, add_viscous};
-use crate::lanes::{WIDEST, plain, single};
+use crate::lanes::{WIDEST, plain, prefetch, single};
 use crate::muscl::{limit, limit_one_sided};
 use crate::path::Load;
 use crate::scheme::{Profile, Scheme};
@@ -248,6 +248,7 @@ impl Space {
     pub fn outflow_across<S: Simd>(&self, simd: S, cell: usize) -> Across<S> {
         let mut sum = Across::zero(simd);
         for half in self.topology.sides(cell) {
+            prefetch(self.fluxes.as_ptr().wrapping_add(half.face() + 96), 1);
             sum.add_scaled(half.outward(), &Across::load(simd, &self.fluxes[half.face()]));
         }
         sum
@@ -267,6 +268,7 @@ impl Space {
         let gas = &self.surroundings.gas;
         let (sound, mut waves, mut squares) = (gas.sound_speed(q), 0.0, 0.0);
         for face in self.topology.sides(cell).iter().map(|half| &self.metrics.faces[half.face()]) {
+            prefetch(std::ptr::from_ref(face).wrapping_add(64), 1);
             waves += face.area * ((dot(velocity(q), face.normal) - face.speed).abs() + sound);
             squares += face.area * face.area;
         }

@@ -5,12 +5,13 @@ use tenon_sdk::mesh::generate::{block, graded};
 
 #[test]
 fn uniform_flow_survives_random_mesh_motion() {
-    let schemes = (0..9).map(|index| (FLUXES[index % 3], INTEGRATORS[index / 3], [0.5, 2.0][index % 2]));
+    let schemes = (0..12).map(|index| (FLUXES[index % 3], INTEGRATORS[index / 3], [0.5, 2.0][index % 2]));
     for (mesh, (flux, integrator, mach)) in
         schemes.flat_map(|scheme| meshes().into_iter().map(move |mesh| (mesh, scheme)))
     {
         let velocity = &[0.8 * mach, -0.48 * mach, 0.36 * mach][..mesh.dimension()];
-        let viscosity = (flux == Flux::Roe && integrator.is_some()).then_some(Viscosity::Constant(1e-3));
+        let viscosity =
+            (flux == Flux::Roe && can_be_viscous(integrator)).then_some(Viscosity::Constant(1e-3));
         let gas = AleEuler { flux, integrator, viscosity, ..gas(velocity, &[("all", Condition::FarField)]) };
         let mut shaken = Shaken::new(&mesh, gas, native());
         let moved = (0..100).map(|_| shaken.window()).last().unwrap();

@@ -3,6 +3,7 @@
 mod conservation;
 mod meshes;
 mod order;
+mod plain;
 mod repeatability;
 
 use crate::parameters::AleEuler;
@@ -15,7 +16,12 @@ use tenon_sdk::prelude::*;
 
 const FLUXES: [Flux; 3] = [Flux::Hllc, Flux::Roe, Flux::Rusanov];
 /// None is `Hancock` on a block, and `Rk2` on any other mesh.
-const INTEGRATORS: [Option<Integrator>; 3] = [None, Some(Integrator::Rk3), Some(Integrator::DualTime)];
+const INTEGRATORS: [Option<Integrator>; 4] =
+    [None, Some(Integrator::Hancock), Some(Integrator::Rk3), Some(Integrator::DualTime)];
+
+fn can_be_viscous(integrator: Option<Integrator>) -> bool {
+    integrator.is_some_and(|integrator| integrator != Integrator::Hancock)
+}
 
 /// A flow in the unit box, all of whose nodes jump about at random.
 struct Shaken {

@@ -56,10 +56,19 @@ fn root_mean_square(values: &[f64]) -> f64 {
 /// The errors on each mesh, at rest and swaying, must fall at second order. Returns the most that
 /// swaying multiplies them by.
 #[track_caller]
-fn assert_second_order(meshes: &[(usize, Mesh)], sides: Condition, end: f64) -> f64 {
+fn assert_second_order(
+    meshes: &[(usize, Mesh)],
+    (sides, integrator): (Condition, Integrator),
+    end: f64,
+) -> f64 {
     let [fixed, moving] = [0.0, 0.5].map(|sway| {
         let error = |(cells, mesh): &(usize, Mesh)| {
-            root_mean_square(&misses(mesh, vortex(mesh, sides.clone()), sway, (end, cells / 2)))
+            root_mean_square(&misses(
+                mesh,
+                AleEuler { integrator: Some(integrator), ..vortex(mesh, sides.clone()) },
+                sway,
+                (end, cells / 2),
+            ))
         };
         meshes.iter().map(error).collect::<Vec<_>>()
     });
@@ -75,28 +84,30 @@ fn assert_second_order(meshes: &[(usize, Mesh)], sides: Condition, end: f64) -> 
 #[test]
 fn a_block_is_second_order() {
     let blocks = [64, 128, 256].map(|cells| (cells, square(10.0, cells)));
-    assert!(assert_second_order(&blocks, Condition::FarField, 2.0) < 1.3);
+    assert!(assert_second_order(&blocks, (Condition::FarField, Integrator::Hancock), 2.0) < 1.3);
 }
 
 #[test]
 fn triangles_are_second_order() {
     let triangles = [64, 128].map(|cells| (cells, simplices(&square(10.0, cells))));
     // Unlike a block they miss the limit of 30 % on what swaying adds to the error: see docs/flow.md.
-    assert_second_order(&triangles, Condition::Periodic, 2.0);
+    for integrator in [Integrator::Rk2, Integrator::Hancock] {
+        assert_second_order(&triangles, (Condition::Periodic, integrator), 2.0);
+    }
 }
 
 #[test]
 #[ignore = "long"]
 fn irregular_triangles_are_second_order() {
     let triangles = |cells| (cells, roughened(simplices(&square(10.0, cells)), 4.0 / cells as f64));
-    assert_second_order(&[64, 128].map(triangles), Condition::Periodic, 2.0);
+    assert_second_order(&[64, 128].map(triangles), (Condition::Periodic, Integrator::Rk2), 2.0);
 }
 
 #[test]
 #[ignore = "long"]
 fn irregular_quadrilaterals_and_tetrahedra_are_second_order() {
     let quads = |cells| (cells, roughened(square(10.0, cells), 4.0 / cells as f64));
-    assert_second_order(&[64, 128].map(quads), Condition::Periodic, 2.0);
+    assert_second_order(&[64, 128].map(quads), (Condition::Periodic, Integrator::Rk2), 2.0);
     // A slab three cubes deep, in a box half as wide: the vortex is below 1e-9 in density at its sides.
     let slab = |cells: usize| {
         let (side, size) = (graded(-5.0, 5.0, cells, 1.0), 10.0 / cells as f64);
@@ -105,7 +116,9 @@ fn irregular_quadrilaterals_and_tetrahedra_are_second_order() {
             roughened(simplices(&block(&[side.clone(), side, graded(0.0, 3.0 * size, 3, 1.0)])), 0.12 * size),
         )
     };
-    assert_second_order(&[24, 48].map(slab), Condition::Periodic, 1.0);
+    for integrator in [Integrator::Rk2, Integrator::Hancock] {
+        assert_second_order(&[24, 48].map(slab), (Condition::Periodic, integrator), 1.0);
+    }
 }
 
 /// On a uniform grid both ways through the mesh are the same scheme.
@@ -113,12 +126,15 @@ fn irregular_quadrilaterals_and_tetrahedra_are_second_order() {
 fn the_faces_of_a_block_give_what_its_lines_give() {
     // Nothing reaches the boundaries, which the two treat differently.
     let mesh = square(16.0, 52);
-    for (flux, reconstruction, limiter) in [
+    let schemes = [
         (Flux::Hllc, Reconstruction::Muscl, Limiter::VanAlbada),
         (Flux::Roe, Reconstruction::Quick, Limiter::None),
         (Flux::Rusanov, Reconstruction::FirstOrder, Limiter::None),
         (Flux::Roe, Reconstruction::Muscl, Limiter::MonotonizedCentral),
-    ] {
+    ];
+    for ((flux, reconstruction, limiter), integrator) in
+        schemes.into_iter().flat_map(|each| [(each, Integrator::Rk2), (each, Integrator::Hancock)])
+    {
         let [lines, faces] = [Condition::FarField, Condition::Periodic].map(|sides| {
             misses(
                 &mesh,
@@ -126,7 +142,7 @@ fn the_faces_of_a_block_give_what_its_lines_give() {
                     flux,
                     reconstruction,
                     limiter,
-                    integrator: Some(Integrator::Rk2),
+                    integrator: Some(integrator),
                     ..vortex(&mesh, sides)
                 },
                 0.0,

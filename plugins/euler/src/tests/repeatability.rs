@@ -30,17 +30,18 @@ fn neither_vector_width_nor_threads_change_a_bit() {
         .into_iter()
         .chain([simplices(&unit_box(&[31, 37])), simplices(&unit_box(&[7, 8, 9]))]);
     let choices = meshes.zip(LIMITERS.into_iter().cycle()).zip(FLUXES.into_iter().cycle());
-    for (((mesh, limiter), flux), integrator) in
-        choices.flat_map(|each| [(each.clone(), None), (each, Some(Integrator::Rk2))])
-    {
+    for (((mesh, limiter), flux), integrator) in choices.flat_map(|each| {
+        [Integrator::Hancock, Integrator::Rk2].map(|integrator| (each.clone(), Some(integrator)))
+    }) {
         let end_state = |tuning| {
-            let mut shaken = Shaken::new(
-                &mesh,
-                AleEuler { limiter, flux, integrator, ..blast(mesh.dimension(), false) },
-                tuning,
-            );
+            let keys = AleEuler { limiter, flux, integrator, ..blast(mesh.dimension(), false) };
+            let mut shaken = Shaken::new(&mesh, keys.clone(), tuning);
             (0..3).for_each(|_| drop(shaken.window()));
-            Snapshot::of(&mut shaken.flow).unwrap()
+            let mut at_rest =
+                Flow::new(keys, FieldSetup::new(mesh.clone(), true, false), tuning, &Host::default())
+                    .unwrap();
+            at_rest.advance(0.0, shaken.reach).unwrap();
+            [shaken.flow, at_rest].map(|mut flow| Snapshot::of(&mut flow).unwrap())
         };
         let plain = end_state(Tuning { instructions: Arch::Scalar, threads: 1 });
         for (&instructions, threads) in instructions.iter().zip([3, 2]) {
@@ -58,7 +59,7 @@ fn a_window_repeats_bit_for_bit_after_a_rollback() {
     for (mesh, integrator) in
         meshes().into_iter().flat_map(|mesh| INTEGRATORS.map(|each| (mesh.clone(), each)))
     {
-        let viscosity = integrator.is_some().then_some(Viscosity::Constant(0.01));
+        let viscosity = can_be_viscous(integrator).then_some(Viscosity::Constant(0.01));
         let mut shaken = Shaken::new(
             &mesh,
             AleEuler { integrator, viscosity, ..blast(mesh.dimension(), false) },

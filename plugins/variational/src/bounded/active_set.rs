@@ -20,6 +20,8 @@ const ROUGH: f64 = 0.03;
 pub struct ActiveSet<'a> {
     linear: &'a Linear,
     most_passes: usize,
+    /// The error that multigrid may leave, over the solution.
+    pub tolerance: f64,
     /// The linear systems set up so far.
     pub passes: usize,
 }
@@ -34,7 +36,7 @@ fn fingerprint(active: &[bool]) -> u64 {
 
 impl<'a> ActiveSet<'a> {
     pub fn new(linear: &'a Linear, most_passes: usize) -> Self {
-        Self { linear, most_passes, passes: 0 }
+        Self { linear, most_passes, tolerance: Goal::FULL.relative, passes: 0 }
     }
 
     /// Whether it has used all its passes.
@@ -75,7 +77,7 @@ impl<'a> ActiveSet<'a> {
             let merged = ties.merged(self.linear);
             let (mut system, mut forces) = (ties.system(self.linear, &merged)?, Vec::new());
             for &accuracy in accuracies {
-                let step = ties.step(&mut system, x, accuracy)?;
+                let step = ties.step(&mut system, x, [accuracy, self.tolerance])?;
                 add(x, 1.0, &step);
                 ties.impose(x);
                 forces = ties.forces(x);
@@ -104,7 +106,7 @@ impl<'a> ActiveSet<'a> {
             ties.impose(x);
             let merged = ties.merged(self.linear);
             let mut system = ties.system(self.linear, &merged)?;
-            let step = ties.step(&mut system, x, Goal::FULL.relative)?;
+            let step = ties.step(&mut system, x, [Goal::FULL.relative; 2])?;
             let slack = CONTACT * peak(x).max(peak(&step));
             let breaks = |&index: &usize| {
                 let bound = &problem.bounds[index];

@@ -25,7 +25,8 @@ impl ActiveSet<'_> {
                     limit: (-bound.excess(x)).max(0.0),
                 });
             let bounds: Vec<Bound> = kept.collect();
-            let load = times(&level.restriction, &residual(problem.matrix, problem.load, x));
+            let mut load = vec![0.0; level.matrix.rows()];
+            level.restrict(&residual(problem.matrix, problem.load, x), &mut load);
             let coarse =
                 Problem { matrix: &level.matrix, levels: below, load: &load, bounds: &bounds, ..problem };
             let mut correction = vec![0.0; load.len()];

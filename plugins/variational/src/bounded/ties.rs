@@ -98,9 +98,9 @@ impl<'a> Ties<'a> {
         }
     }
 
-    /// The step from x to the minimum under these ties.
-    pub fn step(&self, system: &mut System, x: &[f64], relative: f64) -> Result<Vec<f64>> {
-        let step = self.correction(system, x, relative)?;
+    /// The step from x to the minimum under these ties, to either of two `errors`: over the step, or over x.
+    pub fn step(&self, system: &mut System, x: &[f64], errors: [f64; 2]) -> Result<Vec<f64>> {
+        let step = self.correction(system, x, errors)?;
         let cancelled = 1e-6 * peak(x);
         if x.iter().zip(&step).any(|(x, step)| (x + step).abs() >= cancelled) {
             return Ok(step);
@@ -108,12 +108,12 @@ impl<'a> Ties<'a> {
         // A minimum at or near zero would be lost in the rounding of x, so it is sought from zero.
         let mut start = vec![0.0; x.len()];
         self.impose(&mut start);
-        let step = self.correction(system, &start, relative)?;
+        let step = self.correction(system, &start, errors)?;
         Ok((0..x.len()).map(|i| start[i] + step[i] - x[i]).collect())
     }
 
-    fn correction(&self, system: &mut System, x: &[f64], relative: f64) -> Result<Vec<f64>> {
-        let goal = Goal { relative, absolute: Goal::FULL.relative * peak(x) };
+    fn correction(&self, system: &mut System, x: &[f64], errors: [f64; 2]) -> Result<Vec<f64>> {
+        let goal = Goal { relative: errors[0], absolute: errors[1] * peak(x) };
         let unbalanced = residual(self.problem.matrix, self.problem.load, x);
         if self.problem.anchors == 0 {
             return system.solve(&unbalanced, goal);

@@ -26,7 +26,7 @@ pub struct Obstacle {
     /// How the bounds are met.
     #[key(default = Method::ActiveSet)]
     pub algorithm: Method,
-    /// For `ProjectedSor`, the error over the solution (default 1e-6).
+    /// The error over the solution: by default 1e-11 for `ActiveSet` and 1e-6 for `ProjectedSor`.
     #[key(least = 1e-12, most = 0.01)]
     pub tolerance: Option<f64>,
     /// For `ProjectedSor`, ω: by default the best for the mesh.

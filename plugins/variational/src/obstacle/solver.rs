@@ -85,6 +85,7 @@ impl FieldSolver for Solver {
             self.iterations = sor.solve(problem, &mut x)?;
         } else {
             let mut active_set = ActiveSet::new(&self.linear, max_iterations.unwrap_or(1000));
+            active_set.tolerance = tolerance.unwrap_or(active_set.tolerance);
             active_set.guess(problem, &mut x)?;
             active_set.solve(problem, &mut x)?;
             self.iterations = active_set.passes;

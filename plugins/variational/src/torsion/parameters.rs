@@ -24,8 +24,8 @@ pub struct Torsion {
     pub boundaries: Boundaries<Edge>,
     /// Asks for the torque-twist curve.
     pub curve: Option<Sweep>,
-    /// For `ProjectedSor`, the error over the solution (default 1e-6). For `Uzawa`, the excess
-    /// over the yield stress and the last change of the multiplier (default 1e-3).
+    /// The error over the solution: by default 1e-11 for `ActiveSet` and 1e-6 for `ProjectedSor`. For `Uzawa`,
+    /// the excess over the yield stress and the last change of the multiplier (default 1e-3).
     #[key(least = 1e-12, most = 0.01)]
     pub tolerance: Option<f64>,
     /// For `ProjectedSor`, ω: by default the best for the mesh. For `Uzawa`, the step ρ of Satake's

@@ -71,14 +71,9 @@ impl Component for Torsion {
                 .help("the bounds then move with the solution: use `ActiveSet` or `Uzawa`")
                 .in_key("algorithm"));
         }
-        for (key, _) in [("tolerance", self.tolerance), ("relaxation", self.relaxation)]
-            .iter()
-            .filter(|each| each.1.is_some())
-        {
-            if self.algorithm == Algorithm::ActiveSet {
-                let warning = Error::input(format!("`ActiveSet` has no use for `{key}`"));
-                host.warn(warning.help("it meets the bounds exactly: leave the key out").in_key(key));
-            }
+        if self.relaxation.is_some() && self.algorithm == Algorithm::ActiveSet {
+            let warning = Error::input("`ActiveSet` has no use for `relaxation`");
+            host.warn(warning.help("it meets the bounds exactly: leave the key out").in_key("relaxation"));
         }
         if section.holes == 0 && section.skin() > THICK_SKIN {
             let warning =

@@ -37,7 +37,7 @@ fn replace(library: &Path, destination: &Path, folder: &Path) -> io::Result<()> 
 
 pub fn install(path: &Path, console: &Console) -> Result<Ending, Diagnostic> {
     let (libraries, folder) = (source::libraries(path, console.is_quiet())?, folder()?);
-    let (registry, _unpacked) = load(&libraries)?;
+    let (registry, _unpacked) = load(&libraries, false)?;
     if let Some(problem) =
         registry.problems().into_iter().find(|problem| problem.severity > Severity::Warning)
     {
@@ -92,7 +92,8 @@ fn is_called(library: &Path, name: &str) -> bool {
 }
 
 pub fn remove(name: &str) -> Result<Ending, Diagnostic> {
-    let (installed, (registry, _unpacked)) = (SearchPlace::new(INSTALLED, &folder()?).libraries, load(&[])?);
+    let (installed, (registry, _unpacked)) =
+        (SearchPlace::new(INSTALLED, &folder()?).libraries, load(&[], false)?);
     let names = |library: &PathBuf| listed(components_of(&registry, library));
     let file = |library: &PathBuf| library.file_name().unwrap_or_default().display().to_string();
     let meant: Vec<&PathBuf> = installed

@@ -43,7 +43,7 @@ pub fn test(
     let name =
         path.to_str().filter(|name| !path.exists() && name.chars().all(|c| c.is_alphanumeric() || c == '_'));
     let libraries = if name.is_some() { Vec::new() } else { source::libraries(path, console.is_quiet())? };
-    let session = Session::open(&[&libraries, folders].concat(), console)?;
+    let session = Session::open(&[&libraries, folders].concat(), console, false)?;
     let files: Vec<PathBuf> = libraries.iter().flat_map(|library| library.canonicalize()).collect();
     let is_meant = |entry: &&Entry| {
         name == Some(&entry.description.name) || files.iter().any(|file| file == entry.library())
