@@ -1,7 +1,7 @@
 //! The explicit step on a block, against what the core can do.
 
 use crate::problems::blast_job;
-use crate::program::{Job, Peers, Result, figure, median, rounds, spread};
+use crate::program::{Job, MEGABYTE, Peers, Result, figure, median, rounds, spread};
 
 /// The additions, multiplications, divisions, roots, minima and maxima in one cell's step, on a straight and on a
 /// curved grid. `docs/speed.md` has their parts.
@@ -17,7 +17,7 @@ fn rate(job: &Job, cells: usize, steps: f64) -> Result<[f64; 2]> {
         Ok((run.result("steps")?, run.seconds_in("AleEuler")?, run.peak_mb))
     };
     let (long, short, count) = (timed(steps)?, timed(1.0)?, cells.pow(3) as f64);
-    Ok([1e-6 * count * (long.0 - short.0) / (long.1 - short.1), long.2 * 1048576.0 / count])
+    Ok([1e-6 * count * (long.0 - short.0) / (long.1 - short.1), long.2 * MEGABYTE / count])
 }
 
 pub fn measure(peers: &Peers) -> Result<()> {

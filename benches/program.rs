@@ -13,6 +13,9 @@ use wait4::Wait4;
 
 pub type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
+/// As the peers count it.
+pub const MEGABYTE: f64 = 1048576.0;
+
 const PROGRAM: &str = env!("CARGO_BIN_EXE_tenon");
 
 /// One run of the program, with start-up, checks and output.
@@ -32,11 +35,15 @@ impl Timed {
         if !ended.status.success() {
             return Err(format!("{command:?} ended with {}", ended.status).into());
         }
+        let (wall_s, summary) = (began.elapsed().as_secs_f64(), serde_json::from_str(&printed)?);
         Ok(Self {
-            wall_s: began.elapsed().as_secs_f64(),
+            wall_s,
             cpu_s: (ended.rusage.utime + ended.rusage.stime).as_secs_f64(),
-            peak_mb: ended.rusage.maxrss as f64 / 1048576.0,
-            summary: serde_json::from_str(&printed)?,
+            // The system's figure for a child is at least that of its parent.
+            peak_mb: figure(&summary, "/cost/peak_memory_mb")
+                .map_or(ended.rusage.maxrss as f64, |peak| 1e6 * peak)
+                / MEGABYTE,
+            summary,
         })
     }
 

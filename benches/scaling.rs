@@ -4,8 +4,12 @@ use crate::movers::WAVE;
 use crate::problems::{blast_from_file, blast_job};
 use crate::program::{Job, Peers, Result, Timed, median, rounds, spread};
 
-/// The throughput of two threads, over that of two runs side by side, in the time of one component.
-fn two_threads(name: &str, component: &str, job: &Job) -> Result<()> {
+/// The throughput of two threads, over that of two runs side by side, in the flow's steps.
+fn two_threads(name: &str, job: &Job) -> Result<()> {
+    let set_up = |threads| {
+        rounds(3, || job.on(threads).set("time.end=1e-9").run()?.seconds_in("AleEuler")).map(median)
+    };
+    let (alone, together) = (set_up(1)?, set_up(2)?);
     let shares = rounds(5, || {
         let (one, other) = std::thread::scope(|scope| {
             let other = scope.spawn(|| job.run());
@@ -15,8 +19,9 @@ fn two_threads(name: &str, component: &str, job: &Job) -> Result<()> {
         if shared.summary["results"] != one.summary["results"] {
             return Err(format!("{name}: two threads give other results than one").into());
         }
-        let rate = |run: &Timed| run.seconds_in(component).map(f64::recip);
-        Ok(100.0 * rate(&shared)? / (rate(&one)? + rate(&other)?))
+        let rate =
+            |run: &Timed, set_up: f64| run.seconds_in("AleEuler").map(|seconds| 1.0 / (seconds - set_up));
+        Ok(100.0 * rate(&shared, together)? / (rate(&one, alone)? + rate(&other, alone)?))
     })?;
     println!("  {name:<34}{} %", spread(shares));
     Ok(())
@@ -25,8 +30,8 @@ fn two_threads(name: &str, component: &str, job: &Job) -> Result<()> {
 pub fn threads(_: &Peers) -> Result<()> {
     println!("two threads, over two runs of one thread side by side; the results are the same to the bit");
     let folder = tempfile::tempdir()?;
-    two_threads("flow on a block, 64³", "AleEuler", &blast_job(64).set("time.end=0.4"))?;
-    two_threads("flow on faces, 48³", "AleEuler", &blast_from_file(48, folder.path())?.set("time.end=0.4"))?;
+    two_threads("flow on a block, 64³", &blast_job(64).set("time.end=0.4"))?;
+    two_threads("flow on faces, 48³", &blast_from_file(48, folder.path())?.set("time.end=0.4"))?;
     println!("  {:<34}{} %", "assembly of `Dkt`, 128²", spread(crate::elements::threads()?));
     Ok(())
 }

@@ -175,7 +175,7 @@ fn a_damaged_or_unwritable_cache_does_no_harm() {
 
 #[test]
 fn a_run_needs_only_its_own_plugins_and_mends_those_or_their_index() {
-    let folder = Folder::with_case(BOX);
+    let folder = Folder::with_case(&shipped("flow/moving-piston"));
     let run = || {
         Said::by(folder.command(&["run", "case.ron", "--json"]).env("TENON_CACHE", folder.path("cache")))
             .ends(0, &[])

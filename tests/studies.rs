@@ -187,6 +187,16 @@ fn an_element_from_outside_is_a_row_like_any_other() {
 }
 
 #[test]
+fn another_method_is_held_to_the_tolerance_of_the_case_only_on_request() {
+    let (case, keys) = (
+        shipped("plate/plate-clamped"),
+        r#"vary: { "fields.plate.solver.element": [Morley] }, refine: { "n": [8, 16] }"#,
+    );
+    study_of(&case, keys).tenon(&["verify", "study.ron"]).ends(0, &[]);
+    study_of(&case, &format!("{keys}, same_problem: true")).tenon(&["verify", "study.ron"]).ends(1, &[]);
+}
+
+#[test]
 fn verify_holds_a_study_to_its_expectations() {
     let keys = r#"refine: { "n": [4, 8, 16] }, expect: { "order.second": (value: 2, within: 0.01), "wild": (value: 7) }"#;
     let said = study_of(LINE, keys).tenon(&["verify", "study.ron", "--json"]);

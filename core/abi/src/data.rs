@@ -54,6 +54,16 @@ pub struct Site {
     pub local: Point,
 }
 
+/// Points and weights that integrate over a place.
+#[repr(C)]
+#[derive(StableAbi)]
+pub struct Rule {
+    /// Where to evaluate.
+    pub sites: RVec<Site>,
+    /// What each site stands for.
+    pub weights: RVec<f64>,
+}
+
 /// An exchanged quantity over one time window.
 #[repr(C)]
 #[derive(StableAbi, Clone, Debug, Default)]

@@ -13,6 +13,6 @@ mod entry;
 mod error;
 pub mod tables;
 
-pub use data::{Entity, Job, Message, Point, Reply, Signal, Site};
+pub use data::{Entity, Job, Message, Point, Reply, Rule, Signal, Site};
 pub use entry::{ENTRY_SYMBOL, Entry, INTERFACE, Object};
 pub use error::{Error, Fault, Result};

@@ -4,7 +4,7 @@
 //! method with a default body, and never move the `last_prefix_field` mark. Slices are borrowed
 //! for the length of a call. No call may unwind.
 
-use crate::{Entity, Job, Message, Object, Point, Reply, Signal, Site};
+use crate::{Entity, Job, Message, Object, Point, Reply, Rule, Signal, Site};
 use abi_stable::sabi_trait;
 use abi_stable::sabi_types::RMut;
 use abi_stable::std_types::{RArc, RBox, ROption, RSlice, RSliceMut, RStr};
@@ -39,7 +39,7 @@ pub trait Host: Send + Sync {
 #[sabi_trait]
 pub trait FieldSolver: Send {
     fn ask(&mut self, name: RStr<'_>, revision: u32, request: Message) -> Reply<ROption<Message>>;
-    fn quadrature(&mut self, place: RSlice<'_, Entity>) -> Reply<Message>;
+    fn quadrature(&mut self, place: RSlice<'_, Entity>) -> Reply<ROption<Rule>>;
     fn connect(&mut self, inlet: Message) -> Reply<Message>;
     fn receive(&mut self, inlet: usize, signal: Signal) -> Reply<()>;
     fn move_mesh(&mut self, nodes: RSlice<'_, Point>) -> Reply<()>;

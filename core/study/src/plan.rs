@@ -205,7 +205,15 @@ impl Plan {
                     &mut expectations,
                     &Vec::from_iter(own.iter().chain(refined).cloned()),
                     written,
-                )
+                );
+                // The case's tolerances are those of its own methods and mesh.
+                if own.iter().chain(levels.last().into_iter().flatten()).next().is_some() {
+                    expectations.retain(|_, each| each.near.is_some());
+                    for each in expectations.values_mut() {
+                        (each.near, each.above, each.below) =
+                            (each.near.map(|(value, _)| (value, f64::INFINITY)), None, None);
+                    }
+                }
             }
             _ => expectations.clear(),
         }

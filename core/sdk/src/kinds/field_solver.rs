@@ -6,7 +6,7 @@ use crate::mesh::{Entity, Mesh, Place, Point, Quadrature, Site};
 use crate::{Instance, Result, Samples};
 use abi_stable::std_types::{ROption, RSlice, RSliceMut, RStr};
 use serde::{Deserialize, Serialize};
-use tenon_abi::{Message, Reply, Signal, tables};
+use tenon_abi::{Message, Reply, Rule, Signal, tables};
 
 /// What a field solver is built on.
 #[derive(Serialize, Deserialize, Clone, Debug, Default)]
@@ -157,8 +157,13 @@ impl tables::FieldSolver for Exported<dyn FieldSolver> {
     fn ask(&mut self, name: RStr<'_>, revision: u32, request: Message) -> Reply<ROption<Message>> {
         self.respond(name, revision, request)
     }
-    fn quadrature(&mut self, place: RSlice<'_, Entity>) -> Reply<Message> {
-        self.call(|solver| encode(&solver.quadrature(&place)?))
+    fn quadrature(&mut self, place: RSlice<'_, Entity>) -> Reply<ROption<Rule>> {
+        self.call(|solver| {
+            Ok(solver
+                .quadrature(&place)?
+                .map(|rule| Rule { sites: rule.sites.into(), weights: rule.weights.into() })
+                .into())
+        })
     }
     fn connect(&mut self, inlet: Message) -> Reply<Message> {
         self.call(|solver| encode(&solver.connect(&decode(&inlet)?)?))
@@ -240,7 +245,8 @@ impl FieldSolver for Imported<Table> {
         unwrap_reply(self.table.stable_step())
     }
     fn quadrature(&mut self, place: &[Entity]) -> Result<Option<Quadrature>> {
-        decode(&unwrap_reply(self.table.quadrature(place.into()))?)
+        let rule = unwrap_reply(self.table.quadrature(place.into()))?.into_option();
+        Ok(rule.map(|Rule { sites, weights }| Quadrature { sites: sites.into(), weights: weights.into() }))
     }
     fn window_mean(&mut self, quantity: &str, sites: &[Site], values: &mut [f64]) -> Result<bool> {
         unwrap_reply(self.table.window_mean(quantity.into(), sites.into(), values.into()))

@@ -80,9 +80,7 @@ impl Fluxes<'_> {
             let (mut left, mut right) =
                 (lefts.behind(simd, D + 2, along, offset), rights.load(simd, D + 2, along));
             crossing.upcoming[1].fetch(D + 2, along);
-            if D == 2 {
-                crossing.upcoming[2].fetch(D + 2, along);
-            }
+            crossing.upcoming[2].fetch(if D == 2 { D + 2 } else { 1 }, along);
             let [a, b, c, ..] = crossing.roots.load(simd, 3, along);
             let (mut found, least) =
                 ([a, b, c], left[DENSITY].min(left[PRESSURE]).min(right[DENSITY].min(right[PRESSURE])));

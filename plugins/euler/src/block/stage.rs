@@ -186,7 +186,11 @@ impl Stage<'_> {
         let (above, below) = (row.first + layer, row.first.saturating_sub(layer));
         let gas = self.fluxes.gas.upcoming(D + 2, above);
         let cells = [self.amounts.upcoming(D + 2, below), self.next.upcoming(D + 2, below), gas];
-        [faces.upcoming(D + 2, if axis == D - 1 { above } else { row.first }), cells[axis], gas]
+        [
+            faces.upcoming(D + 2, if axis == D - 1 { above } else { row.first }),
+            cells[axis],
+            if D == 2 { gas } else { self.volumes.upcoming(1, row.first) },
+        ]
     }
 
     /// Takes a row to the end of the stage. The `outcome` is the greatest wave rate, and where a cell failed.
