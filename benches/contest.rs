@@ -70,7 +70,11 @@ impl Contest<'_> {
         }
         let ratio =
             |part: usize| spread(ours.iter().zip(&theirs).map(|(a, b)| b.seconds[part] / a.seconds[part]));
-        line("times better", &ratio, format!("{:.1}", theirs[0].peak_mb / ours[0].peak_mb));
+        line(
+            "times better",
+            &ratio,
+            format!("{:.1}", theirs[self.rounds - 1].peak_mb / ours[self.rounds - 1].peak_mb),
+        );
         Ok(())
     }
 }

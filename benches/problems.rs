@@ -112,17 +112,21 @@ pub fn motion(peers: &Peers) -> Result<()> {
         set_up: None,
         peer: "motion-openfoam 32",
     }
-    .hold(peers, within("centre", rise, 0.005))
+    .hold(peers, |run, line| {
+        let [ours, _] = within("centre", rise, 0.005)(run, None)?;
+        let theirs = line.map(|line| figure(line, "/value")).transpose()?;
+        Ok([ours, theirs.map_or(String::new(), |rise| format!("centre {rise:.7}, by its own law"))])
+    })
 }
 
 pub fn cavity(peers: &Peers) -> Result<()> {
-    // The coarsest graded mesh from which on the error stays within 0.1 %.
+    // The coarsest such mesh from which on the error stays within 0.1 %.
     let mesh = r#"fields.fluid.mesh=Block(
-        x: (breaks: [0, 1], cells: [12]), y: (breaks: [0, 1], cells: [12]),
-        warp: ["x - 0.75 * sin(2 * pi * x) / (2 * pi)", "y - 0.75 * sin(2 * pi * y) / (2 * pi)"])"#;
+        x: (breaks: [0, 1], cells: [11]), y: (breaks: [0, 1], cells: [11]),
+        warp: ["x - 0.8 * sin(2 * pi * x) / (2 * pi)", "y - 0.8 * sin(2 * pi * y) / (2 * pi)"])"#;
     let job = Job::new("convection/cavity");
     let contest = Contest {
-        title: "cavity to 0.1 %, on 12² graded cells, with a `tolerance` of 0.01",
+        title: "cavity to 0.1 %, on 11² cells with the peer's grading, and a `tolerance` of 0.01",
         rounds: 11,
         job: job.set(mesh).set("fields.fluid.solver.tolerance=0.01"),
         start_up: job.set("n=1").set("Ra=0"),

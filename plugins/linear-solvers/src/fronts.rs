@@ -27,26 +27,43 @@ struct Front {
     children: Vec<(usize, Vec<usize>)>,
 }
 
-/// The fronts, each after its children.
+/// The fronts, each straight after those below it.
 pub struct Tree(Vec<Front>);
 
-/// A front's columns of L, with the square of U above their diagonal; the rest of its rows of U; and
-/// the row that each pivot was exchanged with.
-struct Eliminated {
-    columns: Mat<f64>,
-    rows: Mat<f64>,
+/// For one front after another: its columns of L, with the square of U above their diagonal, and then the rest
+/// of its rows of U; and the row that each pivot was exchanged with. Most fronts are too small to pay for
+/// storage of their own.
+pub struct Factors {
+    values: Vec<f64>,
     exchanges: Vec<usize>,
 }
 
-pub struct Factors(Vec<Eliminated>);
+impl Front {
+    /// How many values it has among the factors.
+    fn stored(&self) -> usize {
+        self.pivots * (2 * self.unknowns.len() - self.pivots)
+    }
+}
+
+/// Where the transpose of each entry is, if the pattern is symmetric.
+fn mirrors(matrix: Matrix) -> Option<Vec<usize>> {
+    let (mut next, rows) = (matrix.col_ptr().to_vec(), matrix.row_idx());
+    let mut mirrors = Vec::with_capacity(rows.len());
+    for column in 0..matrix.ncols() {
+        for &row in matrix.row_idx_of_col_raw(column) {
+            (next[row] < matrix.col_ptr()[row + 1] && rows[next[row]] == column).then_some(())?;
+            mirrors.push(next[row]);
+            next[row] += 1;
+        }
+    }
+    Some(mirrors)
+}
 
 impl Tree {
     /// None if the pattern is not symmetric.
     pub fn new(matrix: Matrix) -> Option<Self> {
         let (size, rows) = (matrix.ncols(), |column| matrix.row_idx_of_col_raw(column));
-        (0..size)
-            .all(|column| rows(column).iter().all(|&row| rows(row).binary_search(&column).is_ok()))
-            .then_some(())?;
+        let mirrors = mirrors(matrix)?;
         let settings = CholeskySymbolicParams {
             supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
             ..Default::default()
@@ -73,9 +90,7 @@ impl Tree {
                 for (entry, &other) in later {
                     entries.push((entry, places[other] + unknowns.len() * places[pivot]));
                     if rank[other] >= pivots.end {
-                        let mirror =
-                            matrix.col_range(other).start + rows(other).binary_search(&pivot).ok()?;
-                        entries.push((mirror, places[pivot] + unknowns.len() * places[other]));
+                        entries.push((mirrors[entry], places[pivot] + unknowns.len() * places[other]));
                     }
                 }
             }
@@ -96,55 +111,64 @@ impl Tree {
 
     /// None if a supernode has no pivot to offer.
     pub fn factor(&self, values: &[f64]) -> Option<Factors> {
-        let (mut rests, mut factors, mut dense) = (Vec::<Option<Mat<f64>>>::new(), Vec::new(), Vec::new());
-        for front in &self.0 {
+        let values_in_all = self.0.iter().map(Front::stored).sum();
+        let mut factors = Factors { values: Vec::with_capacity(values_in_all), exchanges: Vec::new() };
+        // What the fronts leave to their parents, each with where it begins. A parent takes it from the end.
+        let (mut rests, mut waiting, mut dense) = (Vec::new(), Vec::<(usize, usize)>::new(), Vec::new());
+        for (number, front) in self.0.iter().enumerate() {
             let (size, pivots) = (front.unknowns.len(), front.pivots);
             dense.clear();
             dense.resize(size * size, 0.0);
             front.entries.iter().for_each(|&(entry, place)| dense[place] = values[entry]);
-            for (child, within) in &front.children {
-                let rest = rests[*child].take()?;
-                for (column, &place) in within.iter().enumerate() {
+            for (child, within) in front.children.iter().rev() {
+                let (_, start) = waiting.pop().filter(|(last, _)| last == child)?;
+                for (rest, &place) in rests[start..].chunks_exact(within.len()).zip(within) {
                     let target = &mut dense[place * size..][..size];
-                    within
-                        .iter()
-                        .zip(rest.col_as_slice(column))
-                        .for_each(|(&row, value)| target[row] += value);
+                    within.iter().zip(rest).for_each(|(&row, value)| target[row] += value);
                 }
+                rests.truncate(start);
             }
-            let exchanges = eliminate(&mut dense, size, pivots)?;
-            let (left, right) = MatRef::from_column_major_slice(&dense, size, size).split_at_col(pivots);
-            let (rows, rest) = right.split_at_row(pivots);
-            rests.push(Some(rest.to_owned()));
-            factors.push(Eliminated { columns: left.to_owned(), rows: rows.to_owned(), exchanges });
+            eliminate(&mut dense, size, pivots, &mut factors.exchanges)?;
+            let (columns, later) = dense.split_at(pivots * size);
+            factors.values.extend_from_slice(columns);
+            waiting.extend((size > pivots).then_some((number, rests.len())));
+            for (row, rest) in later.chunks_exact(size).map(|column| column.split_at(pivots)) {
+                factors.values.extend_from_slice(row);
+                rests.extend_from_slice(rest);
+            }
         }
-        Some(Factors(factors))
+        Some(factors)
     }
 
     pub fn solve(&self, factors: &Factors, x: &mut [f64]) {
-        let mut local = Vec::new();
+        let (mut local, mut start, mut exchanges) = (Vec::new(), 0, factors.exchanges.iter());
         let gather = |local: &mut Vec<f64>, front: &Front, x: &[f64]| {
             local.clear();
             local.extend(front.unknowns.iter().map(|&unknown| x[unknown]));
         };
-        for (front, done) in self.0.iter().zip(&factors.0) {
+        for front in &self.0 {
             gather(&mut local, front, x);
-            done.exchanges.iter().enumerate().for_each(|(pivot, &row)| local.swap(pivot, row));
-            for pivot in 0..front.pivots {
+            exchanges
+                .by_ref()
+                .take(front.pivots)
+                .enumerate()
+                .for_each(|(pivot, &row)| local.swap(pivot, row));
+            for (pivot, column) in factors.values[start..].chunks(local.len()).take(front.pivots).enumerate()
+            {
                 let (known, later) = local.split_at_mut(pivot + 1);
-                subtract(later, known[pivot], &done.columns.col_as_slice(pivot)[pivot + 1..]);
+                subtract(later, known[pivot], &column[pivot + 1..]);
             }
             front.unknowns.iter().zip(&local).for_each(|(&unknown, &value)| x[unknown] = value);
+            start += front.stored();
         }
-        for (front, done) in self.0.iter().zip(&factors.0).rev() {
+        for front in self.0.iter().rev() {
             gather(&mut local, front, x);
-            let (own, known) = local.split_at_mut(front.pivots);
-            known
-                .iter()
-                .enumerate()
-                .for_each(|(column, &value)| subtract(own, value, done.rows.col_as_slice(column)));
+            start -= front.stored();
+            let (size, (own, known)) = (front.unknowns.len(), local.split_at_mut(front.pivots));
+            let (columns, rows) = factors.values[start..].split_at(front.pivots * size);
+            known.iter().zip(rows.chunks(front.pivots)).for_each(|(&value, row)| subtract(own, value, row));
             for pivot in (0..front.pivots).rev() {
-                let (column, (earlier, rest)) = (done.columns.col_as_slice(pivot), own.split_at_mut(pivot));
+                let (column, (earlier, rest)) = (&columns[pivot * size..], own.split_at_mut(pivot));
                 rest[0] /= column[pivot];
                 subtract(earlier, rest[0], column);
             }
@@ -159,8 +183,7 @@ fn subtract(from: &mut [f64], factor: f64, vector: &[f64]) {
 }
 
 /// Eliminates the first `pivots` unknowns of a square that is stored by columns.
-fn eliminate(dense: &mut [f64], size: usize, pivots: usize) -> Option<Vec<usize>> {
-    let mut exchanges = Vec::with_capacity(pivots);
+fn eliminate(dense: &mut [f64], size: usize, pivots: usize, exchanges: &mut Vec<usize>) -> Option<()> {
     for first in (0..pivots).step_by(PANEL) {
         let last = pivots.min(first + PANEL);
         for pivot in first..last {
@@ -194,5 +217,5 @@ fn eliminate(dense: &mut [f64], size: usize, pivots: usize) -> Option<Vec<usize>
             MatMut::from_column_major_slice_mut(later, size, size - last).split_at_row_mut(last);
         matmul(rest, Accum::Add, lower, upper.as_ref().get(first.., ..), -1.0, Par::Seq);
     }
-    Some(exchanges)
+    Some(())
 }
