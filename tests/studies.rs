@@ -199,8 +199,10 @@ fn another_method_is_held_to_the_tolerance_of_the_case_only_on_request() {
 #[test]
 fn verify_holds_a_study_to_its_expectations() {
     let keys = r#"refine: { "n": [4, 8, 16] }, expect: { "order.second": (value: 2, within: 0.01), "wild": (value: 7) }"#;
-    let said = study_of(LINE, keys).tenon(&["verify", "study.ron", "--json"]);
-    assert_eq!(said.ends(0, &[]).json()["cases"][0]["expectations"].as_array().unwrap().len(), 2);
+    for (more, count) in [("", 1), (", same_problem: true", 2)] {
+        let said = study_of(LINE, &format!("{keys}{more}")).tenon(&["verify", "study.ron", "--json"]);
+        assert_eq!(said.ends(0, &[]).json()["cases"][0]["expectations"].as_array().unwrap().len(), count);
+    }
     let said = study_of(LINE, &edited(keys, "value: 2", "value: 3")).tenon(&["verify", "."]);
     assert!(said.ends(1, &[]).stdout.contains("MISSED"));
 }
