@@ -50,7 +50,7 @@ fn error(setup: &MapperSetup, arrived: &[f64]) -> f64 {
 
 fn time(name: &str, host: &Host) -> Result<()> {
     for conserved in [false, true] {
-        for points in [40_000, 400_000] {
+        for points in [40_000, 100_000, 400_000] {
             let (setup, mut least) = (setup(points, conserved), [f64::INFINITY; 2]);
             let mut arrived = vec![0.0; setup.wanted.sites.len()];
             for _ in 0..ROUNDS {

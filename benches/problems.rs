@@ -2,6 +2,7 @@
 
 use crate::contest::{Contest, within};
 use crate::program::{Job, Peers, Result, figure};
+use serde_json::Value;
 use std::f64::consts::{PI, SQRT_2};
 use std::path::Path;
 
@@ -104,19 +105,25 @@ pub fn motion(peers: &Peers) -> Result<()> {
     let job = Job::new("motion/lifted-wall");
     // Laplace's equation, by separation of variables. The peer solves it on the moving mesh, and so differs.
     let rise = 0.1 * (PI / SQRT_2).sinh() / (PI * SQRT_2).sinh();
-    Contest {
+    let mut contest = Contest {
         title: "motion, 32³, with edge springs",
         rounds: 5,
         start_up: job.set("n=2"),
-        job,
+        job: job.clone(),
         set_up: None,
         peer: "motion-openfoam 32",
-    }
-    .hold(peers, |run, line| {
+    };
+    let by_its_law = |rise: f64| format!("centre {rise:.7}, by its own law");
+    let theirs =
+        |line: Option<&Value>| line.map_or(Ok(String::new()), |line| figure(line, "/value").map(by_its_law));
+    contest.hold(peers, |run, line| {
         let [ours, _] = within("centre", rise, 0.005)(run, None)?;
-        let theirs = line.map(|line| figure(line, "/value")).transpose()?;
-        Ok([ours, theirs.map_or(String::new(), |rise| format!("centre {rise:.7}, by its own law"))])
-    })
+        Ok([ours, theirs(line)?])
+    })?;
+    let job = job.set("fields.cube.mover=Tfi()").set(r#"results.steps=Formula("round(t / 0.05)")"#);
+    contest.set_up = Some(job.set("time.end=0.05"));
+    (contest.title, contest.start_up, contest.job) = ("the same with `Tfi`", job.set("n=2"), job);
+    contest.hold(peers, |run, line| Ok([by_its_law(run.result("centre")?), theirs(line)?]))
 }
 
 pub fn cavity(peers: &Peers) -> Result<()> {
@@ -153,7 +160,9 @@ pub fn plate(peers: &Peers) -> Result<()> {
         peer: "plate-calculix",
     };
     // A converged Ritz series.
-    contest.hold(peers, within("w_over_h", 1.8560, 5e-3))
+    let judge = within("w_over_h", 1.8560, 5e-3);
+    contest.hold(peers, &judge)?;
+    Contest { peer: "plate-opensees", ..contest }.hold(peers, judge)
 }
 
 pub fn torsion(peers: &Peers) -> Result<()> {
