@@ -57,7 +57,7 @@ impl Draft {
     }
 
     pub fn corners(&self, element: &Element) -> Corners<usize> {
-        self.nodes_of(element).iter().take(element.kind.shape.corners().len()).copied().collect()
+        Corners::try_from(&self.nodes_of(element)[..element.kind.shape.corners().len()]).unwrap_or_default()
     }
 
     /// Turns what the file calls the nodes of its elements into their positions.

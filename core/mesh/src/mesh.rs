@@ -4,6 +4,7 @@ use crate::curvature::Bulge;
 use crate::shape::corners;
 use crate::{Boundary, Corners, Entity, Group, Point, Shape};
 use serde::{Deserialize, Serialize};
+use std::sync::OnceLock;
 
 /// A set of cells or a set of boundary faces.
 pub type Place = Vec<Entity>;
@@ -36,6 +37,9 @@ pub struct Mesh {
     /// The curved edges, in the order of their nodes.
     #[serde(default)]
     pub(crate) bulges: Vec<Bulge>,
+    /// Kept once it is found, since every reader, check and solver asks for it.
+    #[serde(default, with = "crate::packed::once")]
+    pub(crate) exterior: OnceLock<Place>,
 }
 
 impl Default for Mesh {
@@ -89,6 +93,7 @@ impl Mesh {
             boundaries: Vec::new(),
             groups: Vec::new(),
             bulges: Vec::new(),
+            exterior: OnceLock::new(),
         }
     }
 

@@ -32,6 +32,26 @@ pub fn deserialize<'de, T: Packed, D: Deserializer<'de>>(deserializer: D) -> Res
     Ok(items)
 }
 
+/// A list that is empty in a message until it has been worked out.
+pub mod once {
+    use super::*;
+    use std::sync::OnceLock;
+
+    pub fn serialize<T: Packed, S: Serializer>(
+        items: &OnceLock<Vec<T>>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        super::serialize(items.get().map_or(&[][..], Vec::as_slice), serializer)
+    }
+
+    pub fn deserialize<'de, T: Packed, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<OnceLock<Vec<T>>, D::Error> {
+        super::deserialize(deserializer)
+            .map(|items| if items.is_empty() { OnceLock::new() } else { items.into() })
+    }
+}
+
 macro_rules! numbers {
     ($($number:ty),*) => {$(
         impl Packed for $number {

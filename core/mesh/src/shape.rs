@@ -159,7 +159,7 @@ impl Shape {
             Self::Line => Corners::from_iter([1.0 - r, r]),
             Self::Triangle => Corners::from_iter([1.0 - r - s, r, s]),
             Self::Quad => Corners::from_iter(quad),
-            Self::Hexahedron => std::array::from_fn(|i| quad[i % 4] * if i < 4 { 1.0 - t } else { t }).into(),
+            Self::Hexahedron => corners(8, |i| quad[i % 4] * if i < 4 { 1.0 - t } else { t }),
             Self::Tetrahedron => Corners::from_iter([1.0 - r - s - t, r, s, t]),
             Self::Prism => {
                 [1.0 - t, t].iter().flat_map(|layer| [1.0 - r - s, r, s].map(|value| layer * value)).collect()
@@ -210,7 +210,7 @@ impl Shape {
             }
             [slope[0] * value[1] * value[2], value[0] * slope[1] * value[2], value[0] * value[1] * slope[2]]
         };
-        self.corners().iter().map(derivative).collect()
+        corners(self.corners().len(), |corner| derivative(&CUBE[corner]))
     }
 
     /// Whether natural coordinates lie in the cell.

@@ -64,7 +64,7 @@ impl<'a> FaceIndex<'a> {
 
     /// Visits each set of faces that have the same corners.
     pub fn for_each(&self, mut visit: impl FnMut(&[Entity])) {
-        let (mut filed, mut same) = (Vec::new(), Vec::new());
+        let (mut filed, mut same, mut exterior) = (Vec::new(), Vec::new(), Vec::new());
         for node in 0..self.mesh.nodes.len() {
             filed.clear();
             filed.extend(self.under(node));
@@ -72,9 +72,14 @@ impl<'a> FaceIndex<'a> {
             for set in filed.chunk_by(|a, b| a.0 == b.0) {
                 same.clear();
                 same.extend(set.iter().map(|&(_, face)| face));
+                exterior.extend(same.first().filter(|_| same.len() == 1));
                 visit(&same);
             }
         }
+        self.mesh.exterior.get_or_init(|| {
+            exterior.sort_unstable();
+            exterior
+        });
     }
 }
 
@@ -87,12 +92,14 @@ impl Mesh {
 
     /// The faces that belong to one cell only, named or not, in increasing order.
     pub fn exterior(&self) -> Place {
-        let mut faces = Vec::new();
-        if self.block_cells().is_some() {
-            faces.extend(self.boundaries()[..2 * self.dimension()].iter().flat_map(|side| &side.faces));
-        } else {
-            FaceIndex::new(self).for_each(|same| faces.extend(same.first().filter(|_| same.len() == 1)));
+        if self.block_cells().is_none() {
+            if self.exterior.get().is_none() {
+                FaceIndex::new(self).for_each(|_| {});
+            }
+            return self.exterior.get().cloned().unwrap_or_default();
         }
+        let mut faces: Place =
+            self.boundaries()[..2 * self.dimension()].iter().flat_map(|side| &side.faces).copied().collect();
         faces.sort_unstable();
         faces
     }

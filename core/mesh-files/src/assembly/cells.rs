@@ -5,7 +5,7 @@ use crate::MeshFile;
 use crate::draft::{Draft, Element};
 use crate::source::{DAMAGED, Flaw, Result, flaw};
 use indexmap::IndexMap;
-use tenon_mesh::vector::{add, dot};
+use tenon_mesh::vector::add;
 use tenon_mesh::{Corners, Entity, FaceIndex, Geometry, Mesh, Shape};
 
 const MEND: &str = "mend the mesh there, or mesh again with smaller cells";
@@ -26,10 +26,10 @@ pub fn distinct(corners: impl IntoIterator<Item = usize>) -> Corners<usize> {
 
 /// Some programs write a triangle as a quadrilateral, or any solid as a hexahedron, by repeating nodes.
 fn collapsed(shape: Shape, corners: Corners<usize>) -> Option<(Shape, Corners<usize>)> {
-    let nodes = distinct(corners.clone());
-    if nodes.len() == corners.len() {
+    if !(1..corners.len()).fold(false, |repeats, at| repeats | corners[..at].contains(&corners[at])) {
         return Some((shape, corners));
     }
+    let nodes = distinct(corners.clone());
     let sides: Vec<_> =
         shape.sides().iter().map(|side| distinct(side.iter().map(|&corner| corners[corner]))).collect();
     let with = |count: usize| sides.iter().filter(move |side| side.len() == count);
@@ -59,16 +59,25 @@ pub fn unstructured(draft: &Draft, file: &mut MeshFile) -> Result<()> {
         ));
     }
     // By their sorted corners, since a file may repeat a cell for each group that it is in.
-    let mut cells = IndexMap::<Corners<u32>, &Element>::new();
+    let mut cells = IndexMap::<[u32; 8], &Element, _>::with_capacity_and_hasher(
+        draft.elements.len(),
+        foldhash::fast::RandomState::default(),
+    );
     let mut numbers =
         Renumbering { nodes: vec![None; draft.nodes.len()], cells: vec![None; draft.elements.len()] };
     for (index, element) in
         draft.elements.iter().enumerate().filter(|(_, each)| each.kind.shape.dimension() == dimension)
     {
-        let mut key: Corners<u32> =
-            distinct(draft.corners(element)).iter().map(|&node| node as u32).collect();
+        let (corners, mut key) =
+            (&draft.nodes_of(element)[..element.kind.shape.corners().len()], [u32::MAX; 8]);
+        for (slot, &node) in key.iter_mut().zip(corners) {
+            (*slot, numbers.nodes[node]) = (node as u32, Some(0));
+        }
         key.sort_unstable();
-        key.iter().for_each(|&node| numbers.nodes[node as usize] = Some(0));
+        if key[..corners.len()].windows(2).any(|pair| pair[0] == pair[1]) {
+            (1..8).rev().for_each(|at| key[at] = if key[at] == key[at - 1] { u32::MAX } else { key[at] });
+            key.sort_unstable();
+        }
         let entry = cells.entry(key);
         numbers.cells[index] = Some(entry.index());
         entry.or_insert(element);
@@ -81,10 +90,10 @@ pub fn unstructured(draft: &Draft, file: &mut MeshFile) -> Result<()> {
     }
     let shift = flatten(&mut nodes, dimension, cells[0].at)?;
 
-    let (mut listed, mut middles, mut turned) = (Vec::new(), Vec::new(), 0);
+    let (mut listed, mut middles, mut turned) = (Vec::with_capacity(cells.len()), Vec::new(), 0);
     for element in &cells {
-        let corners: Corners<usize> =
-            draft.corners(element).iter().filter_map(|&node| numbers.nodes[node]).collect();
+        let mut corners = draft.corners(element);
+        corners.iter_mut().for_each(|node| *node = numbers.nodes[*node].unwrap_or_default());
         for (ends, &middle) in element.kind.edges().zip(&draft.nodes_of(element)[corners.len()..]) {
             let mut middle = add(draft.nodes[middle], shift);
             middle[dimension..].fill(0.0);
@@ -126,7 +135,15 @@ fn check(mesh: &Mesh, faces: &FaceIndex, elements: &[&Element]) -> Result<()> {
     faces.for_each(|same| {
         let facing = |a: Entity, b: Entity| match mesh.dimension() {
             1 => a.side() != b.side(),
-            _ => dot(mesh.geometry(a).normal(), mesh.geometry(b).normal()) < 0.0,
+            2 => mesh.entity(a).1[0] != mesh.entity(b).1[0],
+            // Each runs round the face anticlockwise as seen from outside.
+            _ => {
+                let (one, other) = (mesh.entity(a).1, mesh.entity(b).1);
+                other
+                    .iter()
+                    .position(|&node| node == one[1])
+                    .is_some_and(|at| other[(at + 1) % other.len()] == one[0])
+            }
         };
         match *same {
             [a, b] if facing(a, b) => {}

@@ -40,9 +40,15 @@ pub fn broken(array: Node, what: impl std::fmt::Display) -> Flaw {
 
 /// An array's header may be encoded apart from its data, which leaves padding in the middle.
 fn base64(text: &[u8]) -> Option<Vec<u8>> {
-    let digits: Vec<u8> = text.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect();
-    let mut bytes = Vec::new();
-    for piece in digits.chunk_by(|&before, &after| before != b'=' || after == b'=') {
+    let mut digits = Cow::Borrowed(text.trim_ascii());
+    if digits.iter().fold(false, |spaced, byte| spaced | (*byte <= b' ')) {
+        digits.to_mut().retain(|byte| !byte.is_ascii_whitespace());
+    }
+    let (mut rest, mut bytes) = (&digits[..], Vec::new());
+    while !rest.is_empty() {
+        let padding = memchr::memchr(b'=', rest).unwrap_or(rest.len());
+        let piece =
+            rest.split_off(..padding + rest[padding..].iter().take_while(|&&digit| digit == b'=').count())?;
         STANDARD.decode_vec(piece, &mut bytes).ok()?;
     }
     Some(bytes)
@@ -118,7 +124,13 @@ impl<'a> Arrays<'a> {
             "UInt" => unsigned(bytes, self.big_endian) as f64,
             _ => ((unsigned(bytes, self.big_endian) << spare) as i64 >> spare) as f64,
         };
-        Ok(bytes.chunks_exact(width).map(value).collect())
+        // What nearly every file has, at a width that the compiler knows.
+        let words = || bytes.as_chunks::<8>().0.iter().copied();
+        Ok(match (family, width, self.big_endian) {
+            ("Float", 8, false) => words().map(f64::from_le_bytes).collect(),
+            ("Int", 8, false) => words().map(|word| i64::from_le_bytes(word) as f64).collect(),
+            _ => bytes.chunks_exact(width).map(value).collect(),
+        })
     }
 
     /// The data behind a header, if they have this length.

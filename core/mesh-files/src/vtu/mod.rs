@@ -27,7 +27,8 @@ const COMPRESSORS: [&str; 3] = ["vtkZLibDataCompressor", "vtkLZMADataCompressor"
 fn split(bytes: &[u8]) -> Result<(String, Appended<'_>)> {
     // Only ASCII matters here, and offsets must stay as they are.
     let ascii = |bytes: &[u8]| {
-        bytes.iter().map(|&byte| if byte.is_ascii() { byte as char } else { '_' }).collect::<String>()
+        let plain = bytes.iter().map(|&byte| if byte.is_ascii() { byte } else { b'_' });
+        String::from_utf8(plain.collect()).unwrap_or_default()
     };
     let Some(start) = find(bytes, "<AppendedData") else { return Ok((ascii(bytes), Appended::default())) };
     let rest = &bytes[start..];

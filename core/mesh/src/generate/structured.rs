@@ -46,12 +46,18 @@ pub fn triangulate(quads: &Mesh) -> Mesh {
     };
     let mut mesh = Mesh::listed(2, quads.nodes.clone(), (0..quads.cell_count()).flat_map(halves));
     const HALF_AND_SIDE: [(usize, usize); 4] = [(1, 2), (0, 1), (0, 0), (1, 1)];
-    for boundary in quads.boundaries() {
-        let faces = boundary.faces.iter().filter_map(|face| {
+    let halved = |faces: &[Entity]| -> Vec<Entity> {
+        let half = |face: &Entity| {
             let (half, side) = HALF_AND_SIDE[face.side()?];
             Some(Entity::face(2 * face.cell as usize + half, side))
-        });
-        mesh.add_boundary(&boundary.name, faces.collect(), boundary.within.as_deref());
+        };
+        let mut faces: Vec<Entity> = faces.iter().filter_map(half).collect();
+        faces.sort_unstable();
+        faces
+    };
+    for boundary in quads.boundaries() {
+        mesh.add_boundary(&boundary.name, halved(&boundary.faces), boundary.within.as_deref());
     }
+    mesh.exterior = halved(&quads.exterior()).into();
     mesh
 }
