@@ -48,6 +48,7 @@ impl Cycle {
             });
             let kept = held.iter().zip(&level.numbers).filter(|(_, number)| **number != HELD);
             held = kept.map(|(held, _)| *held).collect();
+            held.resize(level.matrix.rows(), false);
         }
         Self { stages, held }
     }

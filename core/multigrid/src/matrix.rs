@@ -71,7 +71,9 @@ pub fn from_rows(shape: (usize, usize), mut fill: impl FnMut(usize, &mut Row)) -
     starts.push(0);
     for i in 0..shape.0 {
         fill(i, &mut sum);
-        sum.entries.sort_unstable_by_key(|entry| entry.0);
+        if !sum.entries.is_sorted_by_key(|entry| entry.0) {
+            sum.entries.sort_unstable_by_key(|entry| entry.0);
+        }
         columns.extend(sum.entries.iter().map(|entry| entry.0));
         values.extend(sum.entries.drain(..).map(|entry| entry.1));
         starts.push(columns.len());

@@ -99,13 +99,15 @@ impl Laplacian {
             self.areas[node] += area(i);
             let starts = self.matrix.indptr().into_raw_storage();
             let (first, end) = (starts[node], starts[node + 1]);
-            for (j, &other) in nodes.iter().enumerate() {
-                let before = self.matrix.indices()[first..end]
-                    .iter()
-                    .take_while(|&&column| (column as usize) < other)
-                    .count();
-                self.matrix.data_mut()[first + before] += entry(i, j);
+            let mut slots = [first; 4];
+            for &column in &self.matrix.indices()[first..end] {
+                slots
+                    .iter_mut()
+                    .zip(nodes)
+                    .for_each(|(slot, &other)| *slot += usize::from((column as usize) < other));
             }
+            let values = self.matrix.data_mut();
+            (0..nodes.len()).for_each(|j| values[slots[j]] += entry(i, j));
         }
     }
 }

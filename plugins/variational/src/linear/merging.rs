@@ -40,6 +40,14 @@ impl Merging {
         })
     }
 
+    /// The same, pruned. Where no unknowns share a group, it is made in place.
+    pub fn reduced(&self, matrix: Matrix) -> Matrix {
+        match self.groups.iter().filter(|&&group| group != HELD).copied().eq(0..self.count as u32) {
+            true => thinned(matrix, self.count, |unknown| self.groups[unknown]),
+            false => self.matrix(&pruned(matrix)),
+        }
+    }
+
     /// Zᵀ F
     pub fn forces(&self, forces: &[f64]) -> Vec<f64> {
         let mut sums = vec![0.0; self.count];
@@ -57,19 +65,31 @@ impl Merging {
 
 /// Without the entries that only rounding keeps from zero, as across the hypotenuse of right triangles.
 pub fn pruned(matrix: Matrix) -> Matrix {
-    let (diagonal, shape) = (diagonal(&matrix), matrix.shape());
+    let count = matrix.rows();
+    thinned(matrix, count, |unknown| unknown as u32)
+}
+
+/// The same, of the `count` unknowns that have a new number. Those must keep their order.
+fn thinned(matrix: Matrix, count: usize, number: impl Fn(usize) -> u32) -> Matrix {
+    let diagonal = diagonal(&matrix);
     let (mut starts, mut columns, mut values) = matrix.into_raw_storage();
     let (mut from, mut kept) = (0, 0);
-    for i in 0..shape.0 {
-        for entry in from..starts[i + 1] {
-            let (j, a) = (columns[entry], values[entry]);
-            (columns[kept], values[kept]) = (j, a);
-            kept += usize::from(a.abs() > 1e-15 * diagonal[i].min(diagonal[j as usize]));
+    for i in 0..diagonal.len() {
+        let entries = std::mem::replace(&mut from, starts[i + 1])..from;
+        if number(i) == HELD {
+            continue;
         }
-        from = std::mem::replace(&mut starts[i + 1], kept);
+        for entry in entries {
+            let (j, a) = (columns[entry] as usize, values[entry]);
+            (columns[kept], values[kept]) = (number(j), a);
+            kept += usize::from((a.abs() > 1e-15 * diagonal[i].min(diagonal[j])) & (number(j) != HELD));
+        }
+        starts[number(i) as usize + 1] = kept;
     }
+    starts.truncate(count + 1);
     columns.truncate(kept);
     values.truncate(kept);
+    columns.shrink_to_fit();
     values.shrink_to_fit();
-    Matrix::new(shape, starts, columns, values)
+    Matrix::new((count, count), starts, columns, values)
 }

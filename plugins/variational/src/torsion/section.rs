@@ -6,7 +6,7 @@ use super::parameters::Edge;
 use super::symmetry::Symmetry;
 use crate::bounded::Problem;
 use crate::laplacian::{Laplacian, Rules, cell_area, require_plane};
-use crate::linear::{Matrix, Merging, pruned};
+use crate::linear::{Matrix, Merging};
 use std::collections::BTreeMap;
 use tenon_sdk::fem::dot;
 use tenon_sdk::mesh::vector;
@@ -67,7 +67,7 @@ impl Section {
 
         let laplacian = Laplacian::new(&mesh);
         let mut areas = unknowns.forces(&laplacian.areas);
-        let matrix = unknowns.matrix(&pruned(laplacian.matrix));
+        let matrix = unknowns.reduced(laplacian.matrix);
         areas[first_hole..].iter_mut().zip(holes()).for_each(|(area, hole)| *area -= hole.area);
         let heap = Heap::new(&mesh, &pieces, &unknowns, first_hole);
         Ok(Self {
