@@ -10,7 +10,7 @@ const SMALL_WAVE: f64 = 1e-6;
 
 /// ε for each variable. The scales are the cell's own, so that no unit or far-off state matters.
 #[inline(always)]
-pub fn thresholds<S: Simd>(gamma: f64, q: &Gas<S>) -> Gas<S> {
+fn thresholds<S: Simd>(gamma: f64, q: &Gas<S>) -> Gas<S> {
     let mut epsilon = [(SMALL_WAVE * gamma) * q[PRESSURE] / q[DENSITY]; 5];
     epsilon[DENSITY] = SMALL_WAVE * q[DENSITY] * q[DENSITY];
     epsilon[PRESSURE] = SMALL_WAVE * q[PRESSURE] * q[PRESSURE];
@@ -102,18 +102,6 @@ fn ends<S: Simd>(
         Profile::MonotonizedCentral => (q, minmod(minmod(a, b), 0.25 * (a + b))),
     };
     [middle - half_rise, middle + half_rise]
-}
-
-/// The rise to the high face alone, for lanes that are the variables of one cell, with these [`thresholds`].
-#[inline(always)]
-pub fn limited_rise<S: Simd>(
-    profile: Profile,
-    scheme: &Scheme,
-    [a, b]: [Lanes<S>; 2],
-    epsilon: Lanes<S>,
-) -> Lanes<S> {
-    let s = (2.0 * a * b + epsilon).max(a.like(0.0)) / (a * a + b * b + epsilon);
-    ends(profile, scheme, a.like(0.0), [a, b], s)[1]
 }
 
 /// The rise across the cell `q` beside a wall, from the differences to the next two cells inwards.

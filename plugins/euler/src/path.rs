@@ -41,6 +41,12 @@ pub struct Load {
     pub heat_flux: f64,
 }
 
+impl Load {
+    pub fn of(local: &Local) -> Self {
+        Self { pressure: local.state[tenon_gas::PRESSURE], heat_flux: local.heat_flux }
+    }
+}
+
 /// Cells are numbered as the mesh numbers them, and vectors are in the fixed axes.
 pub trait Path: Instance {
     /// Puts gas in these states into the mesh as it stands. It can move later if `moving`.

@@ -1,5 +1,6 @@
 //! An explicit step. All stages have the metrics of its middle, and the volume is one more unknown.
 
+use super::bundle::Bundle;
 use super::course::turn;
 use super::records::{consecutive, gather, scatter};
 use super::{FacePath, Held, Space};
@@ -20,9 +21,9 @@ pub fn is_physical(q: &Variables) -> bool {
 }
 
 #[derive(Clone, Copy)]
-struct Stage {
+pub(super) struct Stage {
     coefficients: Coefficients,
-    step: f64,
+    pub step: f64,
     is_first: bool,
     is_last: bool,
     moving: bool,
@@ -32,13 +33,15 @@ struct Stage {
 }
 
 /// Takes the cells from `first` on through a stage. Its output is whether all have stayed physical.
-struct Update<'a> {
-    space: &'a Space,
-    stage: Stage,
-    first: usize,
-    gas: &'a mut [Variables],
-    held: &'a mut [Held],
-    rates: &'a mut [Variables],
+pub(super) struct Update<'a> {
+    pub space: &'a Space,
+    pub stage: Stage,
+    pub first: usize,
+    pub gas: &'a mut [Variables],
+    pub held: &'a mut [Held],
+    pub rates: &'a mut [Variables],
+    /// The bundles of these cells with the fluxes that they name, unless the space has those.
+    pub bundled: Option<(&'a [Bundle], &'a [Variables])>,
 }
 
 #[inline(always)]
@@ -90,7 +93,7 @@ impl WithSimd for Update<'_> {
         let (mut outflows, mut growths, mut physical) = ([[0.0; 5]; BATCH], [0.0; BATCH], true);
         for start in (0..self.gas.len()).step_by(BATCH) {
             let count = BATCH.min(self.gas.len() - start);
-            for slot in 0..count {
+            for slot in (0..count).take_while(|_| self.bundled.is_none()) {
                 self.space.outflow_across(simd, self.first + start + slot).store(&mut outflows[slot]);
             }
             if self.stage.moving {
@@ -101,7 +104,10 @@ impl WithSimd for Update<'_> {
                 growths[count..].fill(last);
             }
             for slot in (0..count).step_by(Lanes::<S>::WIDTH) {
-                let outflow = gather(simd, &outflows, &consecutive(slot, count));
+                let outflow = match self.bundled {
+                    Some((bundles, fluxes)) => bundles[(start + slot) / WIDEST].outflow(simd, slot, fluxes),
+                    None => gather(simd, &outflows, &consecutive(slot, count)),
+                };
                 physical &=
                     self.advance(simd, start + slot, outflow, Lanes::from_slice(simd, &growths[slot..]));
             }
@@ -118,18 +124,23 @@ impl FacePath {
         }
         let (spin, axes, mut reached) = (self.course.motion.twist[1], Pose::default().rotation, 0.0);
         for (index, &coefficients) in self.stages.iter().enumerate() {
-            self.surround(elapsed + if self.predicted.is_some() { 0.5 } else { reached } * step)?;
-            match &mut self.predicted {
-                Some(predicted) => self.space.find_predicted_fluxes(predicted, (&self.gas, &self.held), step),
-                None => self.space.find_fluxes(&self.gas),
-            }
-            self.add_impulses(coefficients.weight * step);
+            self.surround(elapsed + if self.fronts.is_some() { 0.5 } else { reached } * step)?;
             let turns = (spin != [0.0; 3]).then(|| {
                 let [own, next] = [reached, coefficients.time].map(|part| turn(spin, part * step));
                 [axes.map(|axis| own.turn(axis)), axes.map(|axis| next.turn_back(axis))]
             });
             let (is_first, is_last) = (index == 0, index + 1 == self.stages.len());
             let stage = Stage { coefficients, step, is_first, is_last, moving: self.moving, turns };
+            if let Some(fronts) = &mut self.fronts {
+                // One stage has no rates to keep, so their storage takes the new gas.
+                self.wave_rate =
+                    fronts.pass(&mut self.space, stage, &self.gas, (&mut self.rates, &mut self.held));
+                std::mem::swap(&mut self.gas, &mut self.rates);
+                self.add_impulses(step);
+                return self.wave_rate.map_or_else(|| self.check_gas(mesh), |_| Ok(()));
+            }
+            self.space.find_fluxes(&self.gas);
+            self.add_impulses(coefficients.weight * step);
             let (space, lost) = (&self.space, AtomicBool::new(false));
             let length = space.threads.piece(self.gas.len());
             let pieces = self
@@ -138,7 +149,15 @@ impl FacePath {
                 .zip(self.held.chunks_mut(length))
                 .zip(self.rates.chunks_mut(length));
             space.threads.share(length, pieces, |first, ((gas, held), rates)| {
-                let physical = space.instructions.dispatch(Update { space, stage, first, gas, held, rates });
+                let physical = space.instructions.dispatch(Update {
+                    space,
+                    stage,
+                    first,
+                    gas,
+                    held,
+                    rates,
+                    bundled: None,
+                });
                 lost.fetch_or(!physical, Ordering::Relaxed);
             });
             if lost.into_inner() {

@@ -50,12 +50,23 @@ fn rounding(topology: &Topology, metrics: &Metrics, cell: usize) -> Matrix3<f64>
         topology.sides(cell).iter().map(|half| Vector3::from(metrics.faces[half.face()].arms[half.end()]));
     let mut moments: Matrix3<f64> = arms.map(|arm| arm * arm.transpose()).sum();
     moments += Matrix3::from_diagonal_element(1e-15 * moments.trace());
-    moments.cholesky().and_then(|factor| factor.l().try_inverse()).unwrap_or_else(Matrix3::identity)
+    // The inverse of its Cholesky factor, in closed form.
+    let m = |row: usize, column: usize| moments[(row, column)];
+    let a = m(0, 0).sqrt().recip();
+    let (l10, l20) = (a * m(1, 0), a * m(2, 0));
+    let b = (m(1, 1) - l10 * l10).sqrt().recip();
+    let l21 = b * (m(2, 1) - l20 * l10);
+    let c = (m(2, 2) - l20 * l20 - l21 * l21).sqrt().recip();
+    let inverse =
+        Matrix3::new(a, 0.0, 0.0, -a * b * l10, b, 0.0, a * c * (b * l10 * l21 - l20), -b * c * l21, c);
+    if (a + b + c).is_finite() { inverse } else { Matrix3::identity() }
 }
 
 impl Stencils {
     pub fn new(topology: &Topology, mesh: &Mesh) -> Self {
-        let (mut starts, mut members, mut routes) = (vec![0], Vec::new(), Vec::new());
+        let least = 2 * topology.interior;
+        let (mut starts, mut members, mut routes) =
+            (vec![0], Vec::with_capacity(least), Vec::with_capacity(least));
         for cell in 0..topology.cell_count() {
             let near = topology.inner_sides(cell);
             members.extend(near.clone().map(|half| topology.beyond(half) as u32));
@@ -102,7 +113,7 @@ impl Stencils {
                 for (weight, &Route(near, far)) in weights.iter_mut().zip(&routes[starts[cell]..]) {
                     let step = add(metrics.across(near), far.map_or([0.0; 3], |far| metrics.across(far)));
                     let step = round * Vector3::from(step);
-                    *weight = (step / step.norm_squared()).into();
+                    *weight = (step * step.norm_squared().recip()).into();
                     spread += Vector3::from(*weight) * step.transpose();
                 }
                 let invert = |spread: &Matrix3<f64>| spread.try_inverse().unwrap_or_default();
@@ -141,21 +152,33 @@ impl<const D: usize> WithSimd for Slopes<'_, D> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (Stencils { starts, members, weights, .. }, gas) = (self.stencils, self.gas);
         for (gradient, cell) in self.gradients.iter_mut().zip(self.first..) {
-            let (stencil, own) = (starts[cell]..starts[cell + 1], Across::load(simd, &gas[cell]));
-            prefetch(weights.as_ptr().wrapping_add(stencil.start + 128), 3);
             prefetch(std::ptr::from_ref(gradient).wrapping_add(24), 2);
-            let mut slopes = [Across::zero(simd); D];
-            for (&member, weight) in members[stencil.clone()].iter().zip(&weights[stencil]) {
-                let rise = Across::load(simd, &gas[member as usize]).minus(&own);
-                for axis in 0..D {
-                    slopes[axis].add_scaled(weight[axis], &rise);
-                }
-            }
+            self.stencils.slope::<S, D>(simd, self.gas, cell, gradient);
+        }
+    }
+}
+
+impl Stencils {
+    #[inline(always)]
+    pub fn slope<S: Simd, const D: usize>(
+        &self,
+        simd: S,
+        gas: &[Variables],
+        cell: usize,
+        gradient: &mut Gradient,
+    ) {
+        let (stencil, own) = (self.starts[cell]..self.starts[cell + 1], Across::load(simd, &gas[cell]));
+        prefetch(self.weights.as_ptr().wrapping_add(stencil.start + 128), 3);
+        let mut slopes = [Across::zero(simd); D];
+        for (&member, weight) in self.members[stencil.clone()].iter().zip(&self.weights[stencil]) {
+            let rise = Across::load(simd, &gas[member as usize]).minus(&own);
             for axis in 0..D {
-                slopes[axis].store(&mut gradient[axis]);
+                slopes[axis].add_scaled(weight[axis], &rise);
             }
+        }
+        for axis in 0..D {
+            slopes[axis].store(&mut gradient[axis]);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The convective fluxes between cells, one face to each lane of a vector.
+//! The states on the faces between cells, one face to each lane of a vector.
 //!
 //! The limiters are those of a grid line. With r the arm from a cell to the face and e the amount by
 //! which the cell's gradient misses its neighbour, the differences behind and ahead of the cell are
@@ -6,17 +6,15 @@
 
 use super::gradients::Gradient;
 use super::metrics::FaceMetrics;
-use super::records::{consecutive, gather, scatter};
-use crate::flux::{DENSITY, Face, Gas, PRESSURE, riemann, roots, select};
+use super::records::gather;
+use super::riemann::{BATCH, Sides, both};
+use crate::flux::{Face, Gas};
 use crate::lanes::{Lanes, WIDEST, dot, prefetch};
 use crate::muscl::limit;
 use crate::scheme::Scheme;
-use pulp::{Simd, WithSimd};
+use pulp::Simd;
 use tenon_gas::Variables;
 use tenon_sdk::mesh::Point;
-
-/// So many vectors are reconstructed before any is solved: in short loops the divisions overlap.
-const BATCH: usize = 8;
 
 /// The faces between cells, and what lies at their ends.
 #[derive(Clone, Copy)]
@@ -43,11 +41,7 @@ pub struct Gathered<S: Simd> {
 impl Interior<'_> {
     #[inline(always)]
     pub fn gather<S: Simd>(&self, simd: S, numbers: [usize; WIDEST]) -> Gathered<S> {
-        let mut cells = [[0; WIDEST]; 2];
-        for lane in 0..Lanes::<S>::WIDTH {
-            let [one, other] = self.ends[numbers[lane]];
-            (cells[0][lane], cells[1][lane]) = (one as usize, other as usize);
-        }
+        let cells = both::<S>(self.ends, &numbers);
         let [x, y, z, area, speed, x0, y0, z0, x1, y1, z1] = gather(simd, self.faces, &numbers);
         Gathered {
             face: Face { normal: [x, y, z], area, speed },
@@ -96,52 +90,14 @@ impl Interior<'_> {
     }
 }
 
-/// Finds the fluxes of the faces from `first` on. Its output is the number that fell back to first order.
-pub struct Convection<'a, const D: usize> {
-    pub interior: Interior<'a>,
-    pub first: usize,
-    pub fluxes: &'a mut [Variables],
-}
-
-impl<const D: usize> WithSimd for Convection<'_, D> {
-    type Output = u64;
-
+impl Sides for Interior<'_> {
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> u64 {
-        let (interior, end, width) = (self.interior, self.first + self.fluxes.len(), Lanes::<S>::WIDTH);
-        let (scheme, mut first_order, one) = (interior.scheme, 0, Lanes::splat(simd, 1.0));
-        let face = Face { normal: [one; 3], area: one, speed: one };
-        let mut problems = [([[one; 5]; 2], [one; 3], face); BATCH];
-        for (batch, fluxes) in self.fluxes.chunks_mut(BATCH * width).enumerate() {
-            for (index, fluxes) in fluxes.chunks(width).enumerate() {
-                let at =
-                    interior.gather(simd, consecutive(self.first + (batch * BATCH + index) * width, end));
-                prefetch(
-                    interior.faces.as_ptr().wrapping_add(at.numbers[0] + BATCH * WIDEST),
-                    (11 * width).div_ceil(8),
-                );
-                prefetch(fluxes.as_ptr().wrapping_add(BATCH * WIDEST), (5 * width).div_ceil(8));
-                for ends in interior.ends.iter().skip(at.numbers[0] + BATCH * WIDEST).take(width) {
-                    prefetch(interior.gradients.as_ptr().wrapping_add(ends[1] as usize), 2);
-                }
-                let mut left = interior.reconstruct::<S, D>(simd, &at, 0);
-                let mut right = interior.reconstruct::<S, D>(simd, &at, 1);
-                let least = left[DENSITY].min(left[PRESSURE]).min(right[DENSITY].min(right[PRESSURE]));
-                let unphysical = least.at_most(least.like(0.0));
-                if unphysical.any() {
-                    left = select::<S, D>(unphysical, &at.means[0], &left);
-                    right = select::<S, D>(unphysical, &at.means[1], &right);
-                    let marks = unphysical.select(one, one.like(0.0));
-                    first_order += marks.as_slice()[..fluxes.len()].iter().sum::<f64>() as u64;
-                }
-                problems[index] = ([left, right], roots::<S, D>(&scheme, &left, &right), at.face);
-            }
-            for (fluxes, ([left, right], sound, face)) in fluxes.chunks_mut(width).zip(&problems) {
-                let mut flux = riemann::<S, D>(&scheme, left, right, *sound, face);
-                flux[D + 2..].fill(one.like(0.0));
-                scatter(&flux, fluxes);
-            }
+    fn of<S: Simd, const D: usize>(&self, simd: S, faces: [usize; WIDEST]) -> ([Gas<S>; 2], Face<S>) {
+        let (at, ahead, width) = (self.gather(simd, faces), faces[0] + BATCH * WIDEST, Lanes::<S>::WIDTH);
+        prefetch(self.faces.as_ptr().wrapping_add(ahead), (11 * width).div_ceil(8));
+        for ends in self.ends.iter().skip(ahead).take(width) {
+            prefetch(self.gradients.as_ptr().wrapping_add(ends[1] as usize), 2);
         }
-        first_order
+        ([self.reconstruct::<S, D>(simd, &at, 0), self.reconstruct::<S, D>(simd, &at, 1)], at.face)
     }
 }

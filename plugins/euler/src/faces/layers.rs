@@ -29,8 +29,12 @@ impl Metrics {
 
     /// Makes room for bends if the mesh has cells that are thin, or could become so as it moves.
     pub fn look_for_layers(&mut self, topology: &Topology, threads: &Threads) {
-        let thin = |face| (0..2).any(|end| self.caps(topology, face, end, 0.5 * THIN).next().is_some());
-        if (0..topology.interior).any(thin) {
+        let uneven = |cell: &usize| {
+            let areas = topology.sides(*cell).iter().map(|half| self.faces[half.face()].area);
+            areas.clone().fold(0.0, f64::max) > 0.5 * THIN * areas.fold(f64::INFINITY, f64::min)
+        };
+        let thin = |half: Half| self.caps(topology, half.face(), half.end(), 0.5 * THIN).next().is_some();
+        if (0..topology.cell_count()).filter(uneven).any(|cell| topology.inner_sides(cell).any(thin)) {
             self.bends = vec![[[0.0; 3]; 2]; topology.interior];
             self.find_bends(topology, threads);
         }

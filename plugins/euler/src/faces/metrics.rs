@@ -33,6 +33,7 @@ impl FaceMetrics {
 }
 
 #[derive(Clone, Copy, Default)]
+#[repr(C)]
 pub struct CellMetrics {
     pub centroid: Point,
     pub volume: f64,

@@ -4,10 +4,12 @@
 //! the threads nor the vector width can change a bit of the result.
 
 mod boundary;
+mod bundle;
 mod conditions;
 mod course;
 mod dual_time;
 mod explicit;
+mod front;
 mod gradients;
 mod hancock;
 mod inspect;
@@ -15,6 +17,7 @@ mod interior;
 mod layers;
 mod metrics;
 mod records;
+mod riemann;
 mod space;
 mod steady;
 mod threads;
@@ -33,7 +36,7 @@ use boundary::Surroundings;
 use conditions::Conditions;
 use course::Course;
 use dual_time::Past;
-use hancock::Predicted;
+use front::Fronts;
 use pulp::Scalar;
 use std::sync::atomic::{AtomicU64, Ordering};
 use tenon_gas::quantities::Local;
@@ -83,8 +86,9 @@ pub struct FacePath {
     stages: &'static [Coefficients],
     /// The sum of the earlier stages' rates.
     rates: Vec<Variables>,
-    /// For `Hancock`.
-    predicted: Option<Predicted>,
+    /// For `Hancock`, with the greatest wave rate that its last step left.
+    fronts: Option<Fronts>,
+    wave_rate: Option<f64>,
     newton: Newton,
     reduction: f64,
     past: Past,
@@ -136,10 +140,13 @@ impl FacePath {
         };
         let workers = (Threads { host: host.clone(), count: tuning.threads }, tuning.instructions);
         let stages = if setup.transient { stages(keys.integrator.unwrap_or(Integrator::Rk2)) } else { &[] };
+        let space = Space::new(mesh, topology, borders, surroundings, workers);
         Ok(Self {
-            impulses: vec![Load::default(); borders.len()],
+            impulses: vec![Load::default(); space.borders.len()],
             rates: vec![[0.0; 5]; if stages.is_empty() { 0 } else { mesh.cell_count() }],
-            space: Space::new(mesh, topology, borders, surroundings, workers),
+            fronts: predicts.then(|| Fronts::new(&space)),
+            wave_rate: None,
+            space,
             conditions,
             course: Course::at_rest(&mesh.nodes, None),
             moving: setup.moving,
@@ -150,7 +157,7 @@ impl FacePath {
             measured: true,
             sloped: false,
             stages,
-            predicted: predicts.then(Predicted::default),
+
             newton: Newton::new(keys.max_iterations),
             reduction: keys.reduction,
             past: Past::default(),
@@ -223,7 +230,7 @@ impl FacePath {
 impl Path for FacePath {
     fn fill(&mut self, mesh: &Mesh, frame: Option<Pose>, _: bool, states: Vec<Variables>) -> Result<()> {
         self.check_twins(mesh, &mesh.nodes)?;
-        if frame.is_some() && self.predicted.is_some() {
+        if frame.is_some() && self.fronts.is_some() {
             return Err(beyond_hancock("a flow in a moving frame"));
         }
         let course = Course::at_rest(&mesh.nodes, frame);
@@ -269,6 +276,9 @@ impl Path for FacePath {
     }
 
     fn unit_step(&mut self) -> f64 {
+        if let Some(rate) = self.wave_rate.take() {
+            return 1.0 / rate;
+        }
         // Positive numbers are ordered as their bits are.
         let (space, greatest) = (&self.space, AtomicU64::new(0));
         let length = space.threads.piece(self.gas.len());

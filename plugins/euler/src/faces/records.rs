@@ -4,7 +4,7 @@
 #![allow(unsafe_code)]
 
 use super::Held;
-use super::metrics::FaceMetrics;
+use super::metrics::{CellMetrics, FaceMetrics};
 use crate::lanes::{Lanes, WIDEST};
 use pulp::Simd;
 use pulp::bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
@@ -20,7 +20,7 @@ macro_rules! records {
     )*};
 }
 
-records!(FaceMetrics: 11, Held: 6);
+records!(FaceMetrics: 11, CellMetrics: 4, Held: 6);
 
 /// Each of the `N` fields of the records with these numbers, one record to a lane.
 #[inline(always)]

@@ -2,9 +2,10 @@
 
 use super::boundary::{Border, Surroundings};
 use super::gradients::{Gradient, Slopes, Stencils, along};
-use super::interior::{Convection, Interior};
+use super::interior::Interior;
 use super::metrics::Metrics;
 use super::records::Across;
+use super::riemann::Convection;
 use super::threads::Threads;
 use super::topology::Topology;
 use super::viscous::{Diffusing, add_viscous};
@@ -19,7 +20,14 @@ use tenon_gas::{DENSITY, PRESSURE, Variables, velocity};
 use tenon_sdk::mesh::vector::{dot, scale, unit};
 use tenon_sdk::prelude::*;
 
-const LEVEL: Gradient = [[0.0; 5]; 3];
+pub(super) const LEVEL: Gradient = [[0.0; 5]; 3];
+
+#[inline(always)]
+pub(super) fn trim(gradient: &mut Gradient, normal: Point, excess: &Variables) {
+    for (slopes, part) in gradient.iter_mut().zip(normal) {
+        slopes.iter_mut().zip(excess).for_each(|(slope, excess)| *slope -= part * excess);
+    }
+}
 
 pub struct Space {
     pub topology: Topology,
@@ -35,12 +43,12 @@ pub struct Space {
     /// For each end of every face, the share of the slope that the limiter left when it was frozen.
     pub frozen: Vec<[Variables; 2]>,
     pub instructions: Arch,
-    stencils: Stencils,
+    pub(super) stencils: Stencils,
     /// For each wall face, the neighbour of its cell that lies most nearly opposite it.
     inward: Vec<Option<u32>>,
     /// What limiting takes from the gradient of each wall face's cell, along the normal.
     trimmed: Vec<Variables>,
-    pub(super) fluxes: Vec<Variables>,
+    fluxes: Vec<Variables>,
 }
 
 impl Space {
@@ -97,7 +105,7 @@ impl Space {
     }
 
     pub fn find_gradients(&mut self, gas: &[Variables]) {
-        let (topology, scheme) = (&self.topology, &self.surroundings.scheme);
+        let topology = &self.topology;
         let (stencils, length) = (&self.stencils, self.threads.piece(gas.len()));
         self.threads.share(length, self.gradients.chunks_mut(length), |first, gradients| {
             match topology.dimension {
@@ -105,37 +113,43 @@ impl Space {
                 _ => self.instructions.dispatch(Slopes::<3> { stencils, gas, first, gradients }),
             }
         });
-        if matches!(scheme.profile, Profile::Flat | Profile::Unlimited) {
-            return;
-        }
-        // The slope towards a wall is one-sided, and has only the next cell's to be checked against.
-        let (cells, faces) = (&topology.ends[topology.interior..], &self.metrics.faces[topology.interior..]);
-        self.threads.each(&mut self.trimmed, |face, trimmed| {
-            let Some(next) = self.inward[face] else { return };
-            let (cell, height) =
-                (cells[face][0] as usize, 2.0 * dot(faces[face].arms[0], faces[face].normal));
-            let across = scale(height, faces[face].normal);
-            let (near, middle) = (
-                along::<3>(&self.gradients[cell], across),
-                along::<3>(&self.gradients[next as usize], across),
-            );
-            let far: Variables = std::array::from_fn(|v| 2.0 * middle[v] - near[v]);
-            let kept = match self.frozen.get(topology.interior + face) {
-                Some([shares, _]) => std::array::from_fn(|v| shares[v] * near[v]),
-                None => plain(limit_one_sided::<Scalar, 3>(
-                    scheme,
-                    &single(&gas[cell]),
-                    &single(&near),
-                    &single(&far),
-                )),
-            };
-            *trimmed = std::array::from_fn(|v| (near[v] - kept[v]) / height);
+        let mut trimmed = std::mem::take(&mut self.trimmed);
+        let cells = &topology.ends[topology.interior..];
+        self.threads.each(&mut trimmed, |border, trimmed| {
+            let own = &self.gradients[cells[border][0] as usize];
+            *trimmed = self.excess(border, gas, own, |next| self.gradients[next]);
         });
-        for ((trimmed, face), cell) in self.trimmed.iter().zip(faces).zip(cells) {
-            for (slopes, part) in self.gradients[cell[0] as usize].iter_mut().zip(face.normal) {
-                slopes.iter_mut().zip(trimmed).for_each(|(slope, trimmed)| *slope -= part * trimmed);
-            }
+        for ((trimmed, face), cell) in trimmed.iter().zip(&self.metrics.faces[topology.interior..]).zip(cells)
+        {
+            trim(&mut self.gradients[cell[0] as usize], face.normal, trimmed);
         }
+        self.trimmed = trimmed;
+    }
+
+    /// What limiting takes from the slope towards a wall, which is one-sided and has only the next cell's to be
+    /// checked against.
+    #[inline(always)]
+    pub(super) fn excess(
+        &self,
+        border: usize,
+        gas: &[Variables],
+        own: &Gradient,
+        of: impl FnOnce(usize) -> Gradient,
+    ) -> Variables {
+        let (scheme, number) = (&self.surroundings.scheme, self.topology.interior + border);
+        let limits = !matches!(scheme.profile, Profile::Flat | Profile::Unlimited);
+        let Some(next) = self.inward[border].filter(|_| limits) else { return [0.0; 5] };
+        let (face, q) = (&self.metrics.faces[number], &gas[self.topology.ends[number][0] as usize]);
+        let height = 2.0 * dot(face.arms[0], face.normal);
+        let across = scale(height, face.normal);
+        let (mut near, mut far) = (along::<3>(own, across), along::<3>(&of(next as usize), across));
+        (0..5).for_each(|v| far[v] = 2.0 * far[v] - near[v]);
+        let kept = match self.frozen.get(number) {
+            Some([shares, _]) => std::array::from_fn(|v| shares[v] * near[v]),
+            None => plain(limit_one_sided::<Scalar, 3>(scheme, &single(q), &single(&near), &single(&far))),
+        };
+        (0..5).for_each(|v| near[v] = (near[v] - kept[v]) / height);
+        near
     }
 
     /// Fixes the limiter at what it does to this gas, until `frozen` is cleared.
@@ -185,11 +199,16 @@ impl Space {
         let ((inner, outer), interior) = (all.split_at_mut(topology.interior), self.interior(gas));
         let length = threads.piece(inner.len());
         threads.share(length, inner.chunks_mut(length), |first, fluxes| {
-            let (ends, faces) = (&topology.ends[first..], &metrics.faces[first..]);
+            let (sides, scheme, ends) = (interior, interior.scheme, interior.ends);
             let fallen = match topology.dimension {
-                2 => self.instructions.dispatch(Convection::<2> { interior, first, fluxes }),
-                _ => self.instructions.dispatch(Convection::<3> { interior, first, fluxes }),
+                2 => {
+                    self.instructions.dispatch(Convection::<_, 2> { sides, scheme, gas, ends, first, fluxes })
+                }
+                _ => {
+                    self.instructions.dispatch(Convection::<_, 3> { sides, scheme, gas, ends, first, fluxes })
+                }
             };
+            let (ends, faces) = (&ends[first..], &metrics.faces[first..]);
             self.first_order.fetch_add(fallen, Ordering::Relaxed);
             let properties = &surroundings.gas;
             for ((flux, ends), face) in
@@ -200,28 +219,23 @@ impl Space {
                 add_viscous(flux, properties, &cells, face);
             }
         });
-        self.find_boundary_fluxes(outer, |space, _, cell| (gas[cell], Some(space.gradients[cell])));
+        self.find_boundary_fluxes(outer, gas);
         self.fluxes = all;
     }
 
-    /// `inside` gives, for a face and its cell, a state and the gradient that leads from it to the face.
-    pub(super) fn find_boundary_fluxes(
-        &mut self,
-        outer: &mut [Variables],
-        inside: impl Fn(&Self, usize, usize) -> (Variables, Option<Gradient>) + Sync,
-    ) {
+    fn find_boundary_fluxes(&mut self, outer: &mut [Variables], gas: &[Variables]) {
         let (mut loads, length) = (std::mem::take(&mut self.loads), self.threads.piece(outer.len()));
         let pieces = outer.chunks_mut(length).zip(loads.chunks_mut(length));
         self.threads.share(length, pieces, |first, (fluxes, loads)| {
             for ((flux, load), number) in fluxes.iter_mut().zip(loads).zip(first..) {
                 let face = self.topology.interior + number;
-                let (q, gradient) = inside(self, face, self.topology.ends[face][0] as usize);
+                let cell = self.topology.ends[face][0] as usize;
                 let local;
                 (*flux, local) = self.surroundings.flux(
                     &self.borders[number],
                     &self.metrics.faces[face],
-                    &q,
-                    &gradient.unwrap_or(LEVEL),
+                    &gas[cell],
+                    &self.gradients[cell],
                 );
                 *load = Load { pressure: local.state[PRESSURE], heat_flux: local.heat_flux };
             }

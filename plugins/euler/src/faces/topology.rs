@@ -53,7 +53,7 @@ pub struct Topology {
 impl Topology {
     pub fn new(mesh: &Mesh, twins: Vec<Twin>) -> Self {
         let joined: BTreeSet<Entity> = twins.iter().flat_map(|twin| twin.faces).collect();
-        let (mut pairs, mut boundary) = (Vec::new(), Vec::new());
+        let (mut pairs, mut boundary) = (Vec::with_capacity(3 * mesh.cell_count()), Vec::new());
         FaceIndex::new(mesh).for_each(|same| match *same {
             [one, other, ..] => pairs.push([one, other]),
             _ => boundary.extend(same.iter().filter(|face| !joined.contains(face))),
@@ -63,15 +63,15 @@ impl Topology {
         let mut numbers = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&cell, number)| numbers[cell as usize] = number);
         let number = |face: Entity| numbers[face.cell as usize];
-        pairs.iter_mut().for_each(|pair| pair.sort_unstable_by_key(|&face| number(face)));
-        pairs.sort_unstable_by_key(|pair| (pair.map(number), pair[0]));
+        let mut pairs = sorted(pairs, number, order.len());
         pairs.extend(twins.iter().map(|twin| twin.faces));
         let interior = pairs.len();
         pairs.extend(boundary.iter().map(|&face| [face; 2]));
 
         let corners = pairs.iter().map(|pair| {
             let nodes = mesh.entity(pair[0]).1;
-            std::array::from_fn(|corner| nodes[corner.min(nodes.len() - 1)] as u32)
+            let node = |corner: usize| nodes[corner.min(nodes.len() - 1)] as u32;
+            [node(0), node(1), node(2), node(3)]
         });
         let mut starts = vec![0];
         for &cell in &order {
@@ -109,11 +109,6 @@ impl Topology {
         &self.halves[self.starts[cell] as usize..self.starts[cell + 1] as usize]
     }
 
-    /// How many sides the cells before this one have.
-    pub fn first_side(&self, cell: usize) -> usize {
-        self.starts[cell] as usize
-    }
-
     /// Those that face each other, in pairs: all of a quadrilateral or a hexahedron, and the ends of a prism.
     pub fn opposite_sides(&self, cell: usize) -> &[[Half; 2]] {
         let (sides, is_quad) =
@@ -145,12 +140,33 @@ impl Topology {
     }
 }
 
+/// The faces by their lower cell, which comes first, and then by the other.
+fn sorted(pairs: Vec<[Entity; 2]>, number: impl Fn(Entity) -> u32, cells: usize) -> Vec<[Entity; 2]> {
+    let mut starts = vec![0; cells + 2];
+    pairs.iter().for_each(|pair| starts[number(pair[0]).min(number(pair[1])) as usize + 2] += 1);
+    (2..starts.len()).for_each(|cell| starts[cell] += starts[cell - 1]);
+    let mut sorted = vec![[Entity::cell(0); 2]; pairs.len()];
+    for [one, other] in pairs {
+        let pair = if number(one) <= number(other) { [one, other] } else { [other, one] };
+        let start = &mut starts[number(pair[0]) as usize + 1];
+        sorted[*start] = pair;
+        *start += 1;
+    }
+    for run in starts[..=cells].windows(2) {
+        sorted[run[0]..run[1]].sort_unstable_by_key(|pair| (number(pair[1]), pair[0]));
+    }
+    sorted
+}
+
 /// The mesh's cells in an order that keeps neighbours close: its own, unless Cuthill and McKee's is better.
 ///
 /// Cells that come in rows, as many meshers leave them, are read from memory in a few steady streams.
 fn banded_order(mesh: &Mesh, pairs: &[[Entity; 2]]) -> Vec<u32> {
     let count = mesh.cell_count();
-    if mesh.block_cells().is_some() {
+    // Rows through a cube have neighbours a third of a layer apart on average, and no order does much better.
+    let layer = (count as f64).powf(1.0 - 1.0 / mesh.dimension() as f64);
+    let apart: f64 = pairs.iter().map(|[one, other]| f64::from(one.cell.abs_diff(other.cell))).sum();
+    if mesh.block_cells().is_some() || apart <= 0.4 * layer * pairs.len() as f64 {
         return (0..count as u32).collect();
     }
     let mut graph = TriMat::with_capacity((count, count), 2 * pairs.len());
