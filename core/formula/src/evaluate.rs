@@ -49,6 +49,8 @@ enum Step {
     Binary(Binary),
     If,
     Table(Vec<[f64; 2]>),
+    /// A table whose y values vary, and so stay on the stack. Its rows have their numbers in place of those.
+    Blend(Vec<[f64; 2]>),
 }
 
 impl Step {
@@ -58,6 +60,7 @@ impl Step {
             Self::Unary(_) | Self::Table(_) => 1,
             Self::Binary(_) => 2,
             Self::If => 3,
+            Self::Blend(rows) => 1 + 2 * rows.len(),
         }
     }
 }
@@ -91,11 +94,9 @@ impl Expression {
                 Term::Unary(function) => Step::Unary(*function),
                 Term::Binary(function) => Step::Binary(*function),
                 Term::If => Step::If,
-                Term::Table { rows, span } => Step::Table(
-                    program
-                        .take_table(*rows)
-                        .map_err(|(message, help)| FormulaError::new(span.clone(), message, help))?,
-                ),
+                Term::Table { rows, span } => program
+                    .take_table(*rows)
+                    .map_err(|(message, help)| FormulaError::new(span.clone(), message, help))?,
             };
             program.push(step);
         }
@@ -121,20 +122,47 @@ impl Program {
         }
     }
 
-    fn take_table(&mut self, rows: usize) -> Result<Vec<[f64; 2]>, (&'static str, &'static str)> {
-        let entries = self.steps.split_off(self.steps.len() - 2 * rows);
-        let row = |pair: &[Step]| match pair {
-            [Step::Number(x), Step::Number(y)] if x.is_finite() && y.is_finite() => Ok([*x, *y]),
-            _ => Err(("a table's entries must be finite constants", "only its first argument may vary")),
-        };
-        let rows: Vec<[f64; 2]> = entries.chunks(2).map(row).collect::<Result<_, _>>()?;
+    /// Where the steps of the last value before `end` begin.
+    fn start_of(&self, mut end: usize) -> usize {
+        let mut lacking = 1;
+        while lacking > 0 {
+            end -= 1;
+            lacking = lacking - 1 + self.steps[end].arguments();
+        }
+        end
+    }
+
+    fn take_table(&mut self, count: usize) -> Result<Step, (&'static str, &'static str)> {
+        let (mut rows, mut end, mut varies) = (vec![[0.0; 2]; count], self.steps.len(), false);
+        for (entry, value) in rows.as_flattened_mut().iter_mut().enumerate().rev() {
+            let start = self.start_of(end);
+            match self.steps[start..end] {
+                [Step::Number(number)] if number.is_finite() => *value = number,
+                [Step::Number(_)] => {
+                    return Err(("a table's entries must be finite", "look for a division by zero"));
+                }
+                _ if entry % 2 == 1 => varies = true,
+                _ => {
+                    return Err((
+                        "a table's x values must be constants",
+                        "only its first argument and its y values may vary",
+                    ));
+                }
+            }
+            end = start;
+        }
         if !rows.is_sorted_by(|a, b| a[0] < b[0]) {
             return Err((
                 "the table's x values do not increase",
                 "write `table(v, x1, y1, x2, y2, ...)` with x1 < x2",
             ));
         }
-        Ok(rows)
+        if varies {
+            rows.iter_mut().enumerate().for_each(|(number, row)| row[1] = number as f64);
+            return Ok(Step::Blend(rows));
+        }
+        self.steps.truncate(end);
+        Ok(Step::Table(rows))
     }
 
     /// The value, if it depends on no variable.
@@ -186,6 +214,9 @@ impl Program {
                     Step::Unary(function) => function.apply(top),
                     Step::Binary(function) => function.apply(top, others),
                     Step::Table(rows) => top.iter_mut().for_each(|v| *v = look_up(rows, *v).0),
+                    Step::Blend(rows) => (0..width).for_each(|i| {
+                        top[i] = blend(rows, top[i], |row| others[(2 * row + 1) * width + i]).0
+                    }),
                     Step::If => {
                         (0..width).for_each(|i| top[i] = choose(top[i], others[i], others[width + i]))
                     }
@@ -198,6 +229,14 @@ impl Program {
             }
         }
     }
+}
+
+/// The value and the slope at `v` of a [`Step::Blend`]. A row without weight is not read.
+fn blend(rows: &[[f64; 2]], v: f64, y: impl Fn(usize) -> f64) -> (f64, f64) {
+    let (place, rate) = look_up(rows, v);
+    let (lower, upper) = (y(place as usize), y((place as usize + 1).min(rows.len() - 1)));
+    let value = if place.fract() == 0.0 { lower } else { lower + place.fract() * (upper - lower) };
+    (value, if rate == 0.0 { 0.0 } else { rate * (upper - lower) })
 }
 
 fn choose(condition: f64, then: f64, otherwise: f64) -> f64 {
@@ -221,6 +260,10 @@ fn chain_rule(step: &Step, by: usize, width: usize, arguments: &[f64], slopes: &
             Step::Binary(function) => {
                 let [left, right] = function.slopes(arguments[i], arguments[width + i]);
                 through(left, slopes[i]) + through(right, slopes[width + i])
+            }
+            Step::Blend(rows) => {
+                let of = |all: &[f64]| blend(rows, arguments[i], |row| all[(2 * row + 2) * width + i]);
+                through(of(arguments).1, slopes[i]) + of(slopes).0
             }
             Step::If => choose(arguments[i], slopes[width + i], slopes[2 * width + i]),
         };

@@ -39,6 +39,8 @@ fn a_constant_hides_a_variable() {
 
 #[test]
 fn a_table_is_linear_and_held_at_its_ends() {
+    let curves = |x| value("table(x, 0, 10 + x, 1, 20, 3, table(x, 0, 0, 8, -8))", x);
+    assert_eq!([-1.0, 0.5, 1.0, 2.0, 4.0].map(curves), [9.0, 15.25, 20.0, 9.0, -4.0]);
     let at = |x| value("table(x, 0, 10, 1, 20, a, 0)", x);
     assert_eq!([-5.0, 0.5, 1.0, 2.0, 9.0].map(at), [10.0, 15.0, 20.0, 10.0, 0.0]);
 }
@@ -64,7 +66,13 @@ fn derivatives_match_differences() {
         true => format!("{name}(1 + x, x * x)"),
         false => format!("(1 + x) {name} (x * x)"),
     });
-    let others = ["(-x)^2", "if(x > 0.3, x^3, 1 / x)", "table(x, 0, 1, 2, 5)"].map(String::from);
+    let others = [
+        "(-x)^2",
+        "if(x > 0.3, x^3, 1 / x)",
+        "table(x, 0, 1, 2, 5)",
+        "table(x, 0, x^2, 2, 3, 4, table(x, 0, 1, 9, 2))",
+    ]
+    .map(String::from);
     for text in unary.chain(binary).chain(others) {
         let (x, step) = (0.43, 1e-6);
         let (mut values, mut slopes) = ([0.0], [0.0]);
@@ -95,7 +103,7 @@ fn mistakes_are_located_and_explained() {
         ("0,5", ",", "point"),
         ("(1 + x", "", "add `)`"),
         ("table(x, 1, 0, 0, 1)", "table(x, 1, 0, 0, 1)", "x1 < x2"),
-        ("table(1, 0, x)", "table(1, 0, x)", "may vary"),
+        ("table(1, x, 0)", "table(1, x, 0)", "may vary"),
     ] {
         let error = program(text).unwrap_err();
         assert_eq!(&text[error.span], culprit, "{text}");
