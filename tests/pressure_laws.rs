@@ -22,7 +22,7 @@ fn wall(law: &str, deflection: &str, result: &str, settings: &[&str]) -> Said {
 fn a_wavy_wall_has_ackerets_drag() {
     // The drag of one wave of w = ε sin 2πx is ρU² 2π²ε² / β, and piston theory has M for β.
     for (law, beta) in LAWS.into_iter().zip([3.0, 8_f64.sqrt(), 8_f64.sqrt(), 8_f64.sqrt()]) {
-        let drag = r#"Integral(of: "force.x", on: "air")"#;
+        let drag = r#"Integral(of: "traction.x", on: "air")"#;
         let said = wall(law, "1e-3 * sin(2 * pi * x)", drag, &["fields.air.mesh.cells=(128, 1)"]);
         assert_near(said.result("found"), 1.4 * 9.0 * 2.0 * (PI * 1e-3).powi(2) / beta, 1e-3);
         assert!(!said.stderr.contains("warning"), "{}", said.stderr);

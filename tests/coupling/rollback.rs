@@ -5,7 +5,7 @@ use crate::outside_plugin::run;
 use crate::support::*;
 use std::collections::BTreeSet;
 
-/// The history and the last frames of a run, and the names of its components.
+/// The history, the curves and the last frames of a run, and the names of its components.
 fn outcome(case: &str, settings: &[&str]) -> (Vec<Vec<u8>>, Vec<String>) {
     let folder = Folder::with_case(case);
     let said = run(&folder, &[settings, &["output.snapshots=1"]].concat());
@@ -14,7 +14,12 @@ fn outcome(case: &str, settings: &[&str]) -> (Vec<Vec<u8>>, Vec<String>) {
         .flatten()
         .map(|file| file.unwrap().path())
         .collect();
-    paths.retain(|path| path.ends_with("history.csv") || path.extension().is_some_and(|each| each == "vtu"));
+    // A rehearsal is among the curves of the coupling, and of a solver's iteration.
+    let is_outcome = |name: &str| {
+        name.ends_with(".vtu")
+            || name.ends_with(".csv") && !name.starts_with("coupling") && !name.contains("residual")
+    };
+    paths.retain(|path| is_outcome(&path.file_name().unwrap().to_string_lossy()));
     paths.sort();
     let components =
         said.ends(0, &[]).json()["components"].as_array().unwrap().iter().map(known_as).collect();
@@ -44,6 +49,12 @@ pub fn trials() -> Vec<(String, Vec<&'static str>)> {
         (shipped("torsion/obstacle-sphere"), vec!["n=12"]),
         (shipped("torsion/beam-lift-off"), vec![]),
         (shipped("coupling/elastic-tube"), vec!["E=1e9", "time.end=0.1", "results={}", "expect={}"]),
+        (shipped("heat/cooled-tube"), vec![]),
+        (shipped("heat/pipe-section"), vec![]),
+        (crate::heat::SLAB.into(), vec!["step=0.05"]),
+        (shipped("solid/burzynski-bar"), vec![]),
+        (shipped("solid/elastic-flap"), vec!["size=0.2", "time.end=1"]),
+        (shipped("solid/tension-shear"), vec![]),
     ];
     let law = |name: &str| {
         (

@@ -102,7 +102,7 @@ fn the_bump_at_three_mach_numbers() {
 fn the_drag_of_subsonic_flow_vanishes_with_the_cells() {
     let smooth = r#"fields.air.mesh.warp=("x", "y + (1 - y) * 0.06 * exp(-12 * (x - 1.5)^2)")"#;
     let drag = |cells: &str| {
-        let all = r#"results.drag=Integral(of: "force.x", on: "air/ymin")"#;
+        let all = r#"results.drag=Integral(of: "traction.x", on: "air/ymin")"#;
         solve(&shipped("flow/bump-channel"), &["M=0.5", cells, smooth, all]).result("drag")
     };
     assert!(order(drag("n=12"), drag("n=24")) > 1.9);

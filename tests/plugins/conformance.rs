@@ -56,7 +56,7 @@ fn every_other_bundled_component_passes() {
 }
 
 /// A broken component, the start of the title of a check that it must fail, and some of what is found.
-const BROKEN: [(&str, &str, &str); 37] = [
+const BROKEN: [(&str, &str, &str); 41] = [
     ("SwappedCorners", "unknowns", "`Deflection` at corner"),
     ("ElementNan", "unknowns", "the weight of the `SlopeX` at corner 1 in the curvature xx is NaN"),
     ("ElementShort", "unknowns", "panicked"),
@@ -88,6 +88,10 @@ const BROKEN: [(&str, &str, &str); 37] = [
     ("Backwards", "an affine map", "after 5000 iterations"),
     ("Normalising", "a start from rest", "is not finite"),
     ("Learning", "save and restore", "the guesses of the next window differ"),
+    ("Prestressed", "rest", "the stress xy is 1"),
+    ("TensorShear", "tangent", "the derivative of stress xy by strain xy"),
+    ("Boastful", "layout", "the tangent is not constant"),
+    ("Counting", "blocks", "when it is asked alone"),
     ("FactoredOnce", "residual", "the matrix times the solution"),
     ("Transposing", "an unsymmetric matrix", "the matrix times the solution"),
     ("NeverFailing", "a singular matrix", "it gave a solution"),

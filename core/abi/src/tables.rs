@@ -136,3 +136,21 @@ pub trait PlateElement: Send {
         operators: RSliceMut<'_, f64>,
     ) -> Reply<()>;
 }
+
+#[sabi_trait]
+pub trait Material: Send {
+    fn ask(&mut self, name: RStr<'_>, revision: u32, request: Message) -> Reply<ROption<Message>>;
+    fn layout(&mut self) -> Reply<Message>;
+    fn free_strains(&mut self, temperatures: RSlice<'_, f64>, strains: RSliceMut<'_, [f64; 6]>) -> Reply<()>;
+    #[sabi(last_prefix_field)]
+    fn step(
+        &mut self,
+        start: f64,
+        end: f64,
+        strains: RSlice<'_, [f64; 6]>,
+        temperatures: RSlice<'_, f64>,
+        history: RSliceMut<'_, f64>,
+        stresses: RSliceMut<'_, [f64; 6]>,
+        tangents: RSliceMut<'_, [[f64; 6]; 6]>,
+    ) -> Reply<()>;
+}

@@ -1,7 +1,7 @@
 //! The meshes that a case can ask for.
 
 use std::path::{Path, PathBuf};
-use tenon_mesh::generate::{annulus, block, check_size, clustered, disk, graded, polygon, triangulate};
+use tenon_mesh::generate::{Loop, annulus, block, check_size, clustered, disk, graded, polygon, triangulate};
 use tenon_mesh_files::{Options, read};
 use tenon_sdk::prelude::*;
 
@@ -57,6 +57,12 @@ pub enum MeshSpec {
         /// The corners of each hole. Two points make a crack.
         #[key(default, unit = "m")]
         holes: Vec<Vec<[f64; 2]>>,
+        /// Round holes, each as the x and y of its centre and its radius. They are numbered after the others.
+        #[key(default, unit = "m")]
+        circles: Vec<[f64; 3]>,
+        /// Whether the outline is the closed spline through its points, and not the polygon.
+        #[key(default)]
+        smooth: bool,
         /// The usual side of a triangle. Narrow parts get smaller ones.
         #[key(unit = "m", above = 0)]
         cell_size: f64,
@@ -85,6 +91,9 @@ pub enum MeshSpec {
         #[key(default = 1.0, above = 0)]
         clustering: f64,
     },
+    /// The mesh of a field that stands earlier in the case, or one of its places: "field", "field/group" or
+    /// "field/boundary". It is a copy from before any motion, with the names that lie in it.
+    Part(String),
     /// A mesh from Gmsh, SU2, Abaqus, VTU or Plot3D, with the file's names. `tenon mesh FILE` lists them.
     File {
         /// The file, from the folder of the case.
@@ -176,7 +185,7 @@ impl MeshSpec {
             0.5 * edges.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>().abs()
         };
         let (cells, dimension, is_block) = match self {
-            Self::File { .. } => return None,
+            Self::File { .. } | Self::Part(_) => return None,
             Self::Line { cells, .. } => (*cells as f64, 1, true),
             Self::Rectangle { cells, shape, .. } => {
                 (planar(*cells, shape), 2, matches!(shape, CellShape::Quad))
@@ -190,7 +199,7 @@ impl MeshSpec {
                 (counts.product(), 2 + z.iter().count(), true)
             }
             Self::Disk { radius, cell_size } => (6.0 * (radius / cell_size).powi(2), 2, false),
-            Self::Polygon { outline, holes, cell_size } => {
+            Self::Polygon { outline, holes, cell_size, .. } => {
                 let inside = area(outline) - holes.iter().map(|hole| area(hole)).sum::<f64>();
                 (inside.max(0.0) / (0.433 * cell_size * cell_size), 2, false)
             }
@@ -236,7 +245,10 @@ impl MeshSpec {
                 })?;
                 mesh
             }
-            Self::Polygon { outline, holes, cell_size } => polygon(outline, holes, *cell_size)?,
+            Self::Part(_) => Mesh::default(),
+            Self::Polygon { outline, holes, circles, smooth, cell_size } => {
+                rounded((outline, *smooth), holes, circles, *cell_size)?
+            }
             &Self::Disk { radius, cell_size } => {
                 check_size(6.0 * (radius / cell_size).powi(2)).map_err(|error| error.in_key("cell_size"))?;
                 disk(radius, cell_size)
@@ -260,6 +272,45 @@ impl MeshSpec {
             .at(mesh.geometry(cell).centre())
             .in_key("warp"))
     }
+}
+
+/// A polygon whose outline may be a spline, and which may have round holes.
+fn rounded(
+    (outline, smooth): (&[[f64; 2]], bool),
+    holes: &[Vec<[f64; 2]>],
+    circles: &[[f64; 3]],
+    cell_size: f64,
+) -> Result<Mesh> {
+    if let Some(index) = circles.iter().position(|&[.., radius]| radius <= 0.0) {
+        let error = Error::input(format!("a circle has the radius {}", circles[index][2]));
+        return Err(error.help("write each as (x, y, radius)").in_key(index).in_key("circles"));
+    }
+    let smooth = smooth && outline.iter().any(|point| *point != outline[0]);
+    let spline = smooth.then(|| Loop::spline(outline));
+    let circles: Vec<Loop> = circles.iter().map(|&[x, y, radius]| Loop::circle([x, y], radius)).collect();
+    let corners = spline.as_ref().map_or(outline.to_vec(), |spline| spline.corners(cell_size));
+    let all: Vec<_> =
+        holes.iter().cloned().chain(circles.iter().map(|circle| circle.corners(cell_size))).collect();
+    let mut mesh = polygon(&corners, &all, cell_size).map_err(|mut error| {
+        // Their corners are not in the case.
+        let hole = error
+            .key
+            .get(1)
+            .filter(|_| error.key[0] == "holes")
+            .and_then(|index| index.parse::<usize>().ok());
+        match hole.and_then(|hole| hole.checked_sub(holes.len())) {
+            Some(circle) => error.key = vec!["circles".into(), circle.to_string()],
+            None if smooth && hole.is_none() => error.key.truncate(1),
+            None => {}
+        }
+        error
+    })?;
+    let named =
+        circles.iter().zip(holes.len() + 1..).map(|(circle, number)| (circle, format!("hole{number}")));
+    let curves = spline.iter().map(|spline| (spline, "outer".into())).chain(named);
+    let middles = curves.flat_map(|(curve, name): (&Loop, String)| curve.attract(&mut mesh, &name)).collect();
+    mesh.curve(middles);
+    Ok(mesh)
 }
 
 fn bend(mesh: &mut Mesh, warp: &[Formula<Space>], curved: bool) -> Result<()> {

@@ -7,6 +7,7 @@ mod field_solver;
 mod keys;
 mod linear_solver;
 mod mapper;
+mod material;
 mod mover;
 
 use serde::Serialize;
@@ -175,6 +176,7 @@ pub fn examine(
         <dyn FieldSolver>::NAME => field_solver::examine(&candidate),
         <dyn LinearSolver>::NAME => candidate.examine(linear_solver::CHECKS),
         <dyn Mapper>::NAME => candidate.examine(mapper::CHECKS),
+        <dyn Material>::NAME => candidate.examine(material::CHECKS),
         <dyn Mover>::NAME => candidate.examine(mover::CHECKS),
         <dyn PlateElement>::NAME => candidate.examine(element::CHECKS),
         kind => Err(Diagnostic::input(

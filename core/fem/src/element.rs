@@ -1,5 +1,7 @@
 //! Continuous Lagrange elements on triangles and quadrilaterals.
 
+use crate::Lagrange;
+use std::sync::LazyLock;
 use tenon_mesh::{Point, Shape};
 
 /// A function's value, and its derivatives by two coordinates.
@@ -17,25 +19,27 @@ pub enum Element {
 }
 
 impl Element {
+    fn on(self, shape: Shape) -> &'static Lagrange {
+        static ELEMENTS: LazyLock<[[Lagrange; 2]; 2]> = LazyLock::new(|| {
+            [1, 2].map(|order| {
+                [Shape::Triangle, Shape::Quad].map(|shape| Lagrange::new(shape, order).enriched())
+            })
+        });
+        &ELEMENTS[self as usize][usize::from(shape != Shape::Triangle)]
+    }
+
     /// The natural coordinates of the nodes.
     pub fn nodes(self, shape: Shape) -> Vec<Point> {
-        let mut nodes = shape.corners().to_vec();
-        if self == Self::Quadratic {
-            nodes.extend((0..shape.sides().len()).map(|side| shape.from_side(side, Shape::Line.centre())));
-            nodes.push(shape.centre());
-        }
-        nodes
+        self.on(shape).nodes().to_vec()
     }
 
     /// The shape functions, with their derivatives by the natural coordinates.
     pub fn functions(self, shape: Shape, local: Point) -> Vec<Jet> {
-        let linear = shape.functions(local).into_iter().zip(shape.derivatives(local));
-        let linear = linear.map(|(value, slope)| [value, slope[0], slope[1]]);
-        match (self, shape) {
-            (Self::Linear, _) => linear.collect(),
-            (Self::Quadratic, Shape::Triangle) => enriched_triangle(&linear.collect::<Vec<_>>()),
-            (Self::Quadratic, _) => biquadratic(local),
-        }
+        self.on(shape)
+            .functions(local)
+            .into_iter()
+            .map(|(value, [by_r, by_s, _])| [value, by_r, by_s])
+            .collect()
     }
 
     /// The degree of the Gauss rule for a product of two shape functions and a slope.
@@ -47,34 +51,4 @@ impl Element {
             (Self::Quadratic, _) => 5,
         }
     }
-}
-
-fn product(a: Jet, b: Jet) -> Jet {
-    [a[0] * b[0], a[1] * b[0] + a[0] * b[1], a[2] * b[0] + a[0] * b[2]]
-}
-
-fn enriched_triangle(area: &[Jet]) -> Vec<Jet> {
-    let bubble = product(product(area[0], area[1]), area[2]);
-    let corner = |i: usize| {
-        let square = product(area[i], area[i]);
-        [0, 1, 2].map(|k| 2.0 * square[k] - area[i][k] + 3.0 * bubble[k])
-    };
-    let middle = |i: usize| {
-        let pair = product(area[i], area[(i + 1) % 3]);
-        [0, 1, 2].map(|k| 4.0 * pair[k] - 12.0 * bubble[k])
-    };
-    (0..3).map(corner).chain((0..3).map(middle)).chain([bubble.map(|part| 27.0 * part)]).collect()
-}
-
-fn biquadratic(local: Point) -> Vec<Jet> {
-    // The parabolas that are one at 0, at 1 and at ½, with their slopes.
-    let [along_r, along_s] = [local[0], local[1]].map(|r| {
-        [
-            ((1.0 - r) * (1.0 - 2.0 * r), 4.0 * r - 3.0),
-            (r * (2.0 * r - 1.0), 4.0 * r - 1.0),
-            (4.0 * r * (1.0 - r), 4.0 - 8.0 * r),
-        ]
-    });
-    let pairs = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 2), (1, 2), (2, 0), (2, 1), (2, 2)];
-    pairs.map(|(i, j)| (along_r[i], along_s[j])).map(|((a, da), (b, db))| [a * b, da * b, a * db]).into()
 }

@@ -43,6 +43,11 @@ impl Numbering {
         Self { per_node, count: per_node * space.positions().len(), starts, unknowns }
     }
 
+    /// So many unknowns, `per_node` of them on each node from the first on, and no cells yet.
+    pub fn empty(count: usize, per_node: usize) -> Self {
+        Self { per_node, count, starts: vec![0], unknowns: Vec::new() }
+    }
+
     /// Appends a set of unknowns that are coupled as those of a cell are, such as a stencil of
     /// differences. Returns the number under which it is assembled.
     pub fn add_stencil(&mut self, unknowns: &[usize]) -> usize {

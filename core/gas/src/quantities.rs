@@ -18,8 +18,9 @@ pub fn declare() -> Declaration {
     ];
     let heat_flux = |about| Quantity::scalar("heat_flux", "W/m²", about);
     let on_faces = [
-        Quantity::vector("force", "Pa", "p − p∞ and friction on a boundary: its `Integral` is the force"),
-        Quantity::vector("moment", "N/m", "the moment of `force` about `moment_centre`"),
+        Quantity::vector("traction", "Pa", "p − p∞ and friction on a boundary: its `Integral` is the force")
+            .conserved(),
+        Quantity::vector("moment", "N/m", "the moment of `traction` about `moment_centre`"),
         Quantity::vector("wall_shear", "Pa", "the friction on a `NoSlipWall`"),
         heat_flux("the heat that leaves the gas through a `NoSlipWall`"),
     ];
@@ -73,7 +74,7 @@ pub fn evaluate(
         "temperature" => &|at| [gas.temperature(&at.state); 3],
         "energy" => &|at| [gas.conserved(&at.state)[ENERGY]; 3],
         COEFFICIENT => &|at| [(at.state[PRESSURE] - far[PRESSURE]) / dynamic; 3],
-        "force" => &force,
+        "traction" => &force,
         "moment" => &|at| cross(subtract(at.position, problem.moment_centre), force(at)),
         "wall_shear" => &|at| reject(at.friction, &[at.normal]),
         "heat_flux" => &|at| [at.heat_flux; 3],

@@ -14,8 +14,11 @@ pub(crate) struct Bulge {
 impl Mesh {
     /// In a plane mesh a bulge turns and stretches with its chord; otherwise it is only carried along.
     fn edge_frame(&self, [a, b]: [usize; 2]) -> [Point; 3] {
-        let [x, y, _] =
-            if self.dimension() == 2 { subtract(self.nodes[b], self.nodes[a]) } else { [1., 0., 0.] };
+        let [x, y, _] = if self.dimension() == 2 && !self.embedded {
+            subtract(self.nodes[b], self.nodes[a])
+        } else {
+            [1., 0., 0.]
+        };
         [[x, y, 0.0], [-y, x, 0.0], [0.0, 0.0, 1.0]]
     }
 

@@ -37,6 +37,9 @@ pub struct Mesh {
     /// The curved edges, in the order of their nodes.
     #[serde(default)]
     pub(crate) bulges: Vec<Bulge>,
+    /// Whether its lines or faces lie anywhere in space, and not along x or in the x-y plane.
+    #[serde(default)]
+    pub(crate) embedded: bool,
     /// Kept once it is found, since every reader, check and solver asks for it.
     #[serde(default, with = "crate::packed::once")]
     pub(crate) exterior: OnceLock<Place>,
@@ -93,8 +96,19 @@ impl Mesh {
             boundaries: Vec::new(),
             groups: Vec::new(),
             bulges: Vec::new(),
+            embedded: false,
             exterior: OnceLock::new(),
         }
+    }
+
+    /// The same mesh, of lines or faces that lie anywhere in space and may face any way.
+    pub fn embedded(self) -> Self {
+        Self { embedded: true, ..self }
+    }
+
+    /// Whether it is [`embedded`](Self::embedded).
+    pub fn is_embedded(&self) -> bool {
+        self.embedded
     }
 
     /// The dimension of the cells.

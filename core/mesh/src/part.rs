@@ -22,6 +22,50 @@ impl Part {
         Self { mesh: Mesh::listed(dimension, nodes, cells), place: place.to_vec() }
     }
 
+    /// Its mesh as one for a field of its own: with its curved edges, and the named parts that lie in it.
+    pub fn into_field(self, whole: &Mesh) -> Mesh {
+        let Self { mut mesh, place } = self;
+        mesh.embedded = whole.embedded || mesh.dimension() < whole.dimension();
+        let mut middles = Vec::new();
+        for (cell, &entity) in place.iter().enumerate().filter(|_| whole.is_curved()) {
+            let (own, (shape, theirs)) = (mesh.cell_nodes(cell), whole.entity(entity));
+            middles.extend(
+                shape
+                    .edges()
+                    .iter()
+                    .map(|&[a, b]| ([own[a], own[b]], whole.edge_middle(theirs[a], theirs[b]))),
+            );
+        }
+        mesh.curve(middles);
+        let within = |entities: &[Entity]| -> Place {
+            let own = |entity: &Entity| match place.binary_search(entity) {
+                Ok(cell) => Some(Entity::cell(cell)),
+                Err(_) => Some(Entity::face(
+                    place.binary_search(&Entity::cell(entity.cell as usize)).ok()?,
+                    entity.side()?,
+                )),
+            };
+            entities.iter().filter_map(own).collect()
+        };
+        let exterior = mesh.exterior();
+        let boundaries = whole
+            .boundaries()
+            .iter()
+            .map(|each| (&each.name, each.number, &each.faces, each.within.as_deref()));
+        for (name, number, entities, parent) in
+            boundaries.chain(whole.groups().iter().map(|each| (&each.name, each.number, &each.place, None)))
+        {
+            match within(entities) {
+                own if own.is_empty() => {}
+                own if own.iter().all(|face| exterior.binary_search(face).is_ok()) => {
+                    mesh.add_boundary(name, own, parent).number = number
+                }
+                own => mesh.add_group(name, number, own),
+            }
+        }
+        mesh
+    }
+
     /// A site of the part as one of the whole, if the part has its cell.
     pub fn to_whole(&self, whole: &Mesh, site: &Site) -> Option<Site> {
         Some(whole.site(*self.place.get(site.entity.cell as usize)?, site.local))

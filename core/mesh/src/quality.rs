@@ -42,8 +42,11 @@ impl Mesh {
 
     /// 1 for a rectangle, a box, or a cell of regular faces; 0 or less for an inverted cell.
     pub fn quality(&self, cell: usize) -> f64 {
-        let least = self
-            .least_at_corners(cell, |[a, b, c]| dot(cross(a, b), c) / (length(a) * length(b) * length(c)));
+        let least = self.least_at_corners(cell, |[a, b, c]| match (self.embedded, self.dimension()) {
+            (false, _) => dot(cross(a, b), c) / (length(a) * length(b) * length(c)),
+            (true, 2) => length(cross(a, b)) / (length(a) * length(b)),
+            (true, _) => f64::from(length(a) > 0.0),
+        });
         match self.shape(cell) {
             Shape::Triangle | Shape::Prism => least / 0.75_f64.sqrt(),
             Shape::Tetrahedron => least * SQRT_2,

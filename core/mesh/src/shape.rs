@@ -123,6 +123,21 @@ impl Shape {
         }
     }
 
+    /// The corners at the ends of each edge. Those of a plane shape are its sides.
+    pub fn edges(self) -> Vec<[usize; 2]> {
+        match self.dimension() {
+            0 => Vec::new(),
+            1 => vec![[0, 1]],
+            2 => self.sides().iter().map(|side| [side[0], side[1]]).collect(),
+            // Of the two faces that meet in an edge, one runs along it upwards.
+            _ => {
+                let round =
+                    |side: &&'static [usize]| side.iter().copied().zip(side.iter().copied().cycle().skip(1));
+                self.sides().iter().flat_map(round).filter(|(a, b)| a < b).map(<[usize; 2]>::from).collect()
+            }
+        }
+    }
+
     /// The order of corners that turns a cell inside out.
     pub fn mirror(self) -> &'static [usize] {
         match self {

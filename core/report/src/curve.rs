@@ -33,8 +33,8 @@ pub struct Curve {
     pub file: String,
     /// Its columns.
     pub columns: Vec<Heading>,
-    /// How many of those that follow the first are plotted against it.
-    pub plotted: usize,
+    /// The positions of the columns of each chart: the one across, then those that are plotted against it.
+    pub charts: Vec<Vec<usize>>,
     /// A value for each column at each point. NaN breaks the curve.
     #[serde(skip)]
     pub rows: Vec<Vec<f64>>,
@@ -57,7 +57,14 @@ impl Curve {
         Ok(Self { rows: rows.collect::<Result<_, _>>()?, ..self.clone() })
     }
 
-    pub(crate) fn points(&self, column: usize) -> Vec<[f64; 2]> {
-        self.rows.iter().filter_map(|row| Some([*row.first()?, *row.get(column)?])).collect()
+    /// Each of its charts whose columns exist, as the one across and the others.
+    pub(crate) fn plotted(&self) -> impl Iterator<Item = (usize, &[usize])> {
+        let sound =
+            |chart: &&Vec<usize>| chart.len() > 1 && chart.iter().all(|&column| column < self.columns.len());
+        self.charts.iter().filter(sound).map(|chart| (chart[0], &chart[1..]))
+    }
+
+    pub(crate) fn points(&self, across: usize, column: usize) -> Vec<[f64; 2]> {
+        self.rows.iter().filter_map(|row| Some([*row.get(across)?, *row.get(column)?])).collect()
     }
 }

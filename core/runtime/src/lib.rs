@@ -11,6 +11,7 @@ mod host;
 mod loading;
 mod motion;
 mod registry;
+mod relay;
 mod results;
 mod run;
 mod schedule;

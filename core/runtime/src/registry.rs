@@ -213,8 +213,10 @@ impl Catalogue for Registry {
 
     fn declaration(&self, kind: &str, chosen: &Chosen) -> Option<Declaration> {
         let entry = self.entry(kind, &chosen.method)?;
-        decode(&unwrap_reply(entry.library.table().ok()?.declare(entry.index, encode(chosen).ok()?)).ok()?)
-            .ok()
+        let reply = entry.library.table().ok()?.declare(entry.index, encode(chosen).ok()?);
+        let mut declaration: Declaration = decode(&unwrap_reply(reply).ok()?).ok()?;
+        crate::relay::complete(&mut declaration, chosen, |kind, nested| self.declaration(kind, nested));
+        Some(declaration)
     }
 
     fn search_notes(&self) -> Vec<String> {

@@ -12,8 +12,11 @@ pub struct Curve {
     pub name: String,
     /// What it is, in a line.
     pub about: String,
-    /// A scalar for each column. A report plots the others against the first.
+    /// A scalar for each column.
     pub columns: Vec<Quantity>,
+    /// The columns of each chart by name: first the one across, then those that are plotted against it.
+    /// With none, a report plots each column against the first.
+    pub charts: Vec<Vec<String>>,
 }
 
 /// Carries [`Instance::curve`](crate::Instance::curve) across a library boundary.

@@ -25,6 +25,8 @@ pub enum Ability {
     Restore,
     /// It needs no mesh.
     Meshless,
+    /// It works on a mesh of lines or faces that lie anywhere in space, such as a frame or a wall.
+    Embedded,
     /// It is the one of its kind to use where the case format lets the choice be left out.
     Fallback,
     /// An ability of a later release.
@@ -45,6 +47,7 @@ impl Ability {
             Self::WholeMesh => "move the whole mesh as one body",
             Self::Restore => "save and restore its state",
             Self::Meshless => "work without a mesh",
+            Self::Embedded => "work on lines or faces in space",
             Self::Fallback => "stand in where the case names none",
             Self::Unknown => "do what only a later release knows of",
         }
@@ -149,6 +152,10 @@ pub struct Declaration {
     pub needs: Vec<Ability>,
     /// Whether its mesh must be a structured block.
     pub structured: bool,
+    /// Whether its integrals are over the body that its plane mesh sweeps round an axis.
+    pub revolved: bool,
+    /// The kinds of the components in its parameters whose quantities it gives too.
+    pub relays: Vec<String>,
     /// The bytes that it takes for each cell of a mesh in 1D, 2D and 3D. The last entry that applies counts.
     pub memory: Vec<(Circumstance, [f64; 3])>,
 }
@@ -191,7 +198,15 @@ impl Declaration {
     /// against the first.
     pub fn curve(mut self, name: &str, columns: &[(&str, &str)], about: &str) -> Self {
         let columns = columns.iter().map(|(name, unit)| Quantity::scalar(name, unit, "")).collect();
-        self.curves.push(Curve { name: name.into(), about: about.into(), columns });
+        self.curves.push(Curve { name: name.into(), about: about.into(), columns, charts: Vec::new() });
+        self
+    }
+
+    /// Asks for a chart of some columns of the last curve, together, in place of one for each.
+    pub fn chart(mut self, across: &str, up: &[&str]) -> Self {
+        if let Some(curve) = self.curves.last_mut() {
+            curve.charts.push([&across].into_iter().chain(up).map(|&name| name.into()).collect());
+        }
         self
     }
 
@@ -204,6 +219,13 @@ impl Declaration {
     /// Adds an ability that it needs of the fields that it drives.
     pub fn need(mut self, ability: Ability) -> Self {
         self.needs.push(ability);
+        self
+    }
+
+    /// Says that it gives the quantities of the components of this kind in its parameters, besides its own.
+    /// Without a mesh it gives them as values, with `_` before the name of a component.
+    pub fn relay<K: crate::Kind + ?Sized>(mut self) -> Self {
+        self.relays.push(K::NAME.into());
         self
     }
 

@@ -52,6 +52,7 @@ mod parameter;
 mod samples;
 pub mod scalar;
 mod state;
+pub mod voigt;
 
 pub use component::{Component, Description, Kind};
 pub use curve::Curve;

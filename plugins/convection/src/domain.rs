@@ -105,6 +105,26 @@ impl Domain {
         self.measure(Error::failure)
     }
 
+    /// A field that each face has at its own nodes, at a site on the boundary.
+    pub fn on_face(&self, values: &[Vec<f64>], site: &Site) -> Option<f64> {
+        let (face, cell) = (self.space.face_index(site.entity)?, site.entity.cell as usize);
+        let functions = self.space.element().functions(self.space.shape(cell), site.local);
+        let value = |node| {
+            self.space.faces()[face]
+                .nodes
+                .iter()
+                .position(|each| each == node)
+                .map_or(0.0, |index| values[face][index])
+        };
+        Some(
+            self.space.cells()[cell]
+                .iter()
+                .zip(functions)
+                .map(|(node, function)| function[0] * value(node))
+                .sum(),
+        )
+    }
+
     pub fn node_count(&self) -> usize {
         self.space.positions().len()
     }

@@ -17,6 +17,7 @@ mod steady;
 mod stream_vorticity;
 mod streamlines;
 mod thermal;
+mod traction;
 mod transfer;
 mod transient;
 mod wall_heat;

@@ -1,5 +1,6 @@
 //! What a case says about the fluid.
 
+use tenon_continuum::Heating;
 use tenon_sdk::prelude::*;
 
 /// Laminar Boussinesq flow in the x-y plane, by finite elements with a penalty on the divergence.
@@ -108,32 +109,6 @@ pub enum Edge {
         /// The pressure outside, less that of fluid at rest at the reference temperature.
         #[key(default, unit = "Pa")]
         pressure: Formula,
-    },
-}
-
-/// What a boundary does to the heat.
-#[parameters]
-pub enum Heating {
-    /// No heat is conducted through it.
-    Insulated,
-    /// A given temperature.
-    Temperature(Formula),
-    /// A given heat flux, positive into the fluid.
-    HeatInput(Formula),
-    /// Convection and radiation to the outside.
-    Ambient {
-        /// The heat transfer coefficient.
-        #[key(unit = "W/(m² K)", least = 0)]
-        coefficient: Formula,
-        /// The temperature outside.
-        #[key(unit = "K")]
-        temperature: Formula,
-        /// The emissivity. Radiation needs absolute temperatures.
-        #[key(default, least = 0, most = 1)]
-        emissivity: f64,
-        /// The temperature that it radiates to; the default is `temperature`.
-        #[key(unit = "K", least = 0)]
-        surroundings: Option<Formula>,
     },
 }
 

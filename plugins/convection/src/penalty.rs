@@ -248,10 +248,7 @@ impl Method for Penalty {
 
     fn part(&self, part: Part, problem: &Problem, x: &[f64]) -> Vec<Vec<f64>> {
         let pressures = x[3 * problem.domain.node_count()..].chunks(mode_count(problem));
-        let level = match problem.flow.is_closed() {
-            true => -problem.domain.mean(|at| problem.hydrostatic(at.position)),
-            false => problem.flow.level,
-        };
+        let level = problem.level();
         let in_cell = |((basis, cell), pressure): ((&Basis, &Projection), &[f64])| {
             let at_point = |at: fem::Sample| match (part, at.jets::<3>(x)) {
                 (Part::Velocity(axis), jets) => jets[axis][0],

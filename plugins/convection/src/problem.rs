@@ -135,6 +135,15 @@ impl Problem {
         -self.centre * inner(self.lift(), [x - centroid[0], y - centroid[1]])
     }
 
+    /// What the pressure has everywhere besides that and its unknowns.
+    pub fn level(&self) -> f64 {
+        if self.flow.is_closed() {
+            -self.domain.mean(|at| self.hydrostatic(at.position))
+        } else {
+            self.flow.level
+        }
+    }
+
     /// The pressure at a point of an opening, without its level and its hydrostatic part.
     pub fn back_pressure(&self, face: usize, at: &Sample) -> f64 {
         self.drive * self.flow.pressures[face][at.index] - self.hydrostatic(at.position)

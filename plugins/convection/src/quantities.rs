@@ -4,6 +4,7 @@ use crate::algebra::Algebra;
 use crate::model::Model;
 use crate::problem::{Part, Problem, THETA, velocity};
 use crate::streamlines::Banks;
+use crate::traction::Traction;
 use crate::wall_heat::WallHeat;
 use std::collections::BTreeMap;
 use tenon_sdk::fem::form::{curl, dot};
@@ -45,6 +46,7 @@ pub struct Quantities {
     /// Nodal values at the present solution.
     nodal: BTreeMap<Part, Vec<f64>>,
     wall_heat: Option<WallHeat>,
+    traction: Option<Traction>,
     fits: Fits,
 }
 
@@ -52,7 +54,7 @@ impl Quantities {
     /// Drops what was worked out from the last solution.
     pub fn forget(&mut self) {
         self.nodal.clear();
-        self.wall_heat = None;
+        (self.wall_heat, self.traction) = (None, None);
     }
 
     pub fn evaluate(
@@ -68,6 +70,7 @@ impl Quantities {
             "pressure" => (&[Part::Pressure], 1),
             "stream_function" => (&[Part::StreamFunction], 1),
             "vorticity" => (&[Part::Vorticity], 1),
+            "traction" => return self.traction(model, x, sites, values),
             _ => return self.thermal(model, x, name, sites, values),
         };
         values.fill(0.0);
@@ -79,6 +82,21 @@ impl Quantities {
                 value[component] = model.problem.domain.jets::<1>(&self.nodal[&part], site)[0][0];
             }
         }
+        Ok(())
+    }
+
+    fn traction(&mut self, model: &mut Model, x: &[f64], sites: &[Site], values: &mut [f64]) -> Result<()> {
+        let traction = match &self.traction {
+            Some(traction) => traction,
+            None => {
+                let pressure = self.fits.nodal(model, x, Part::Pressure)?;
+                self.traction.insert(Traction::of(model, x, &pressure))
+            }
+        };
+        values
+            .chunks_mut(3)
+            .zip(sites)
+            .for_each(|(value, site)| value.copy_from_slice(&traction.at(&model.problem.domain, site)));
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use crate::doubts;
 use crate::model::Model;
 use crate::parameters::{Fluid, PenaltyConvection, StreamVorticity, WallVorticity};
 use crate::penalty::{Penalty, has_linear_element};
-use crate::problem::{Method, Part, Problem};
+use crate::problem::{Method, Part, Problem, THETA};
 use crate::quantities::{self, Fits, Quantities};
 use crate::steady;
 use crate::stream_vorticity::Vorticity;
@@ -17,6 +17,7 @@ struct Solver {
     x: Vec<f64>,
     /// Whether a steady solve should try `x` before continuation.
     is_guess: bool,
+    transient: bool,
     history: History,
     /// Where the corner nodes will be at the end of the coming window.
     destination: Vec<Point>,
@@ -33,6 +34,15 @@ impl Component for PenaltyConvection {
             "less that of fluid at rest at the reference temperature; its mean is 0 in a closed cavity";
         quantities::declare()
             .give(Quantity::scalar("pressure", "Pa", about))
+            .give(
+                Quantity::vector(
+                    "traction",
+                    "Pa",
+                    "that pressure and friction on a boundary: its `Integral` is the force",
+                )
+                .on(Location::Faces)
+                .conserved(),
+            )
             .able(&[Ability::MovingMesh, Ability::NewMesh])
     }
 
@@ -98,7 +108,16 @@ impl Solver {
         let mut x = initial(&model)?;
         model.impose(&mut x)?;
         let (history, quantities) = Default::default();
-        Ok(Box::new(Self { model, x, is_guess, history, destination, quantities, warned: false }))
+        Ok(Box::new(Self {
+            model,
+            x,
+            is_guess,
+            transient: setup.transient,
+            history,
+            destination,
+            quantities,
+            warned: false,
+        }))
     }
 
     /// Takes in the mesh and the data that have arrived, without a step in time.
@@ -108,7 +127,13 @@ impl Solver {
         problem.domain.place(&self.destination)?;
         problem.flow.check_mirrors(&problem.domain)?;
         problem.update()?;
-        self.model.impose(&mut self.x)
+        // In time a received temperature acts from the first step on, so that its heat shows in the flux.
+        let lent = problem.thermal.lent(&problem.domain).filter(|_| self.transient);
+        let kept: Vec<(usize, f64)> =
+            lent.map(|node| 3 * node + THETA).map(|unknown| (unknown, self.x[unknown])).collect();
+        self.model.impose(&mut self.x)?;
+        kept.into_iter().for_each(|(unknown, theta)| self.x[unknown] = theta);
+        Ok(())
     }
 
     /// The temperature counts from a reference, which the next case may have moved.

@@ -1,29 +1,26 @@
 //! The energy equation: its sources and its boundaries, own and received.
 
 use crate::domain::Domain;
-use crate::parameters::{Fluid, Heating};
+use crate::parameters::Fluid;
 use std::collections::BTreeMap;
+use tenon_continuum::Heating;
 use tenon_sdk::fem::form::Dual;
 use tenon_sdk::prelude::*;
 
 /// The heat that leaves at one point of a boundary whose temperature is not held.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Loss {
-    input: f64,
-    coefficient: f64,
-    /// θ outside.
-    ambient: f64,
-    /// The emissivity times Stefan and Boltzmann's constant.
-    radiance: f64,
-    surroundings: f64,
+    law: tenon_continuum::Loss,
+    /// The temperature at θ = 0.
     reference: f64,
 }
 
 impl Loss {
-    /// h (T − T_ambient) + ε σ (T⁴ − T_surroundings⁴) − q
+    /// The law as a function of θ, which keeps its digits.
     pub fn at<const N: usize>(&self, theta: Dual<N>) -> Dual<N> {
-        let radiated = (theta + self.reference).powi(4) - self.surroundings.powi(4);
-        self.coefficient * (theta - self.ambient) + self.radiance * radiated - self.input
+        let Self { law, reference } = *self;
+        let radiated = (theta + reference).powi(4) - law.surroundings.powi(4);
+        law.coefficient * (theta - (law.ambient - reference)) + law.radiance * radiated - law.input
     }
 }
 
@@ -72,18 +69,29 @@ impl Thermal {
         }
     }
 
+    /// The nodes whose temperature comes from another field.
+    pub fn lent<'a>(&'a self, domain: &'a Domain) -> impl Iterator<Item = usize> + 'a {
+        let is_lent = |origin: &Origin| matches!(*origin, Origin::Received(inlet, _) if self.received[inlet].is_temperature);
+        domain
+            .space
+            .faces()
+            .iter()
+            .zip(&self.origins)
+            .filter(move |(_, origin)| is_lent(origin))
+            .flat_map(|(face, _)| face.nodes.iter().copied())
+    }
+
     pub fn is_coupled(&self) -> bool {
         !self.received.is_empty()
     }
 
     pub fn radiates(&self) -> bool {
-        self.losses.iter().flatten().any(|loss| loss.radiance > 0.0)
+        self.losses.iter().flatten().any(|loss| loss.law.radiance > 0.0)
     }
 
     /// Whether anything sets the level of a steady temperature.
     pub fn is_anchored(&self) -> bool {
-        !self.held.is_empty()
-            || self.losses.iter().flatten().any(|loss| loss.coefficient + loss.radiance > 0.0)
+        !self.held.is_empty() || self.losses.iter().flatten().any(|loss| loss.law.anchors())
     }
 
     pub fn connect(&mut self, inlet: &Inlet, domain: &Domain) -> Result<Quadrature> {
@@ -119,7 +127,7 @@ impl Thermal {
     pub fn update(&mut self, fluid: &Fluid, domain: &Domain, time: f64) -> Result<()> {
         let (reference, mut sums) = (fluid.reference_temperature, BTreeMap::new());
         let input =
-            |values: Vec<f64>| values.into_iter().map(|input| Loss { input, ..Loss::default() }).collect();
+            |input: f64| Loss { law: tenon_continuum::Loss { input, ..Default::default() }, reference };
         self.losses = vec![Vec::new(); self.origins.len()];
         for (face, points) in domain.undeformed.faces.iter().enumerate() {
             let (nodes, mut temperatures) = (&domain.space.faces()[face].nodes, Vec::new());
@@ -133,7 +141,7 @@ impl Thermal {
                     if *is_temperature {
                         temperatures = values(nodes.len(), reference);
                     } else {
-                        self.losses[face] = input(values(points.len(), 0.0));
+                        self.losses[face] = values(points.len(), 0.0).into_iter().map(input).collect();
                     }
                 }
                 Origin::Own(entry) => match &self.heatings[entry] {
@@ -143,16 +151,12 @@ impl Thermal {
                             nodes.iter().map(|&node| domain.undeformed.nodes[node]).collect();
                         temperatures = formula.at(&points, time)?;
                     }
-                    Heating::HeatInput(formula) => self.losses[face] = input(formula.at(points, time)?),
-                    Heating::Ambient { coefficient, temperature, emissivity, surroundings } => {
-                        let formulas =
-                            [coefficient, temperature, surroundings.as_ref().unwrap_or(temperature)];
-                        self.losses[face] =
-                            ambient(fluid, formulas, *emissivity, points, time).map_err(|error| {
-                                error
-                                    .in_key(fluid.thermal.0.keys().nth(entry).map_or("", String::as_str))
-                                    .in_key("thermal")
-                            })?;
+                    heating => {
+                        self.losses[face] = losses(fluid, heating, points, time).map_err(|error| {
+                            error
+                                .in_key(fluid.thermal.0.keys().nth(entry).map_or("", String::as_str))
+                                .in_key("thermal")
+                        })?;
                     }
                 },
             }
@@ -171,37 +175,14 @@ impl Thermal {
     }
 }
 
-/// `formulas` are the coefficient, the temperature outside and that of the surroundings.
-fn ambient(
-    fluid: &Fluid,
-    formulas: [&Formula; 3],
-    emissivity: f64,
-    points: &[Point],
-    time: f64,
-) -> Result<Vec<Loss>> {
-    let [coefficients, outside, surroundings] = formulas.map(|formula| formula.at(points, time));
-    let (coefficients, outside, surroundings) = (coefficients?, outside?, surroundings?);
-    let (radiance, reference) = (emissivity * fluid.stefan_boltzmann, fluid.reference_temperature);
-    let loss = |point: usize| {
-        let (coefficient, surroundings) = (coefficients[point], surroundings[point]);
-        if coefficient < 0.0 {
-            let error = Error::input(format!("the heat transfer coefficient is {coefficient}"));
-            return Err(error.help("it must be at least 0").at(points[point]));
-        }
-        if radiance > 0.0 && (surroundings < 0.0 || reference <= 0.0) {
-            return Err(Error::input("radiation needs absolute temperatures")
-                .help("give every temperature, and `reference_temperature`, in kelvin"));
-        }
-        Ok(Loss {
-            input: 0.0,
-            coefficient,
-            ambient: outside[point] - reference,
-            radiance,
-            surroundings,
-            reference,
-        })
-    };
-    (0..points.len()).map(loss).collect()
+fn losses(fluid: &Fluid, heating: &Heating, points: &[Point], time: f64) -> Result<Vec<Loss>> {
+    let (laws, reference) =
+        (heating.losses(points, time, fluid.stefan_boltzmann)?, fluid.reference_temperature);
+    if reference <= 0.0 && laws.iter().any(|law| law.radiance > 0.0) {
+        return Err(Error::input("radiation needs absolute temperatures")
+            .help("give every temperature, and `reference_temperature`, in kelvin"));
+    }
+    Ok(laws.into_iter().map(|law| Loss { law, reference }).collect())
 }
 
 impl Instance for Thermal {

@@ -82,18 +82,7 @@ impl WallHeat {
     }
 
     pub fn at(&self, domain: &Domain, site: &Site) -> f64 {
-        let Some(face) = domain.space.face_index(site.entity) else {
-            return domain.jets::<1>(&self.nodal, site)[0][0];
-        };
-        let (cell, nodes) = (site.entity.cell as usize, &domain.space.faces()[face].nodes);
-        let functions = domain.space.element().functions(domain.space.shape(cell), site.local);
-        let value =
-            |node| nodes.iter().position(|each| each == node).map_or(0.0, |index| self.faces[face][index]);
-        domain.space.cells()[cell]
-            .iter()
-            .zip(functions)
-            .map(|(node, function)| function[0] * value(node))
-            .sum()
+        domain.on_face(&self.faces, site).unwrap_or_else(|| domain.jets::<1>(&self.nodal, site)[0][0])
     }
 }
 

@@ -206,17 +206,25 @@ impl Iteration {
 
     fn unconverged(&self, name: &str, verdict: Verdict, log: &[Vec<Residual>]) -> Error {
         let (link, residuals) = self.worst(log);
-        let verdict = match verdict {
-            Verdict::Diverged => "its iteration diverges".into(),
-            _ => format!("it has used all {} iterations", self.max_iterations),
-        };
+        // Drawing back from wild answers keeps a divergence in bounds, but above where it began.
+        let sizes = || log.iter().map(|each| each[link].size);
+        let grew = log.len() >= 8 && sizes().rev().take(4).sum::<f64>() > 2.0 * sizes().take(4).sum::<f64>();
         let halve = if self.sweep.setup.transient { ", allow `max_halvings`" } else { "" };
-        Error::failure(format!("the coupling of {name} did not converge, as {verdict}: {residuals}"))
+        let failure = |cause: &str| {
+            Error::failure(format!("the coupling of {name} did not converge, as {cause}: {residuals}"))
+                .under(&self.sweep.setup.links[link].key)
+        };
+        if verdict == Verdict::Diverged || grew {
+            return failure("its iteration diverges").help(format!(
+                "use `IqnIls`, `Aitken` or a smaller `relaxation`{halve}; or turn the exchanges round, \
+                 so that the stiffer field or the better conductor receives the load or the flux"
+            ));
+        }
+        failure(&format!("it has used all {} iterations", self.max_iterations))
             .help(format!(
                 "if they fall, raise `max_iterations`; if they grow, use `IqnIls` or a smaller `relaxation`{halve}; \
                  if they stall, tighten the solvers' own tolerances, or give the quantity an `absolute` limit in `measures`"
-            ))
-            .under(&self.sweep.setup.links[link].key)
+))
     }
 
     /// Says how far the iteration had come when a solver failed.

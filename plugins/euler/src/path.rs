@@ -39,11 +39,28 @@ pub struct Placement {
 pub struct Load {
     pub pressure: f64,
     pub heat_flux: f64,
+    /// In the axes of the solve.
+    pub friction: Point,
 }
 
 impl Load {
     pub fn of(local: &Local) -> Self {
-        Self { pressure: local.state[tenon_gas::PRESSURE], heat_flux: local.heat_flux }
+        Self {
+            pressure: local.state[tenon_gas::PRESSURE],
+            heat_flux: local.heat_flux,
+            friction: local.friction,
+        }
+    }
+
+    pub fn add(&mut self, duration: f64, other: &Self) {
+        self.pressure += duration * other.pressure;
+        self.heat_flux += duration * other.heat_flux;
+        (0..3).for_each(|axis| self.friction[axis] += duration * other.friction[axis]);
+    }
+
+    pub fn parts(&mut self) -> [&mut f64; 5] {
+        let Self { pressure, heat_flux, friction: [x, y, z] } = self;
+        [pressure, heat_flux, x, y, z]
     }
 }
 

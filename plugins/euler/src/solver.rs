@@ -3,7 +3,7 @@
 use crate::block::Block;
 use crate::faces::FacePath;
 use crate::parameters::AleEuler;
-use crate::path::{Path, Placement, Tuning, instructions};
+use crate::path::{Load, Path, Placement, Tuning, instructions};
 use crate::scheme::Scheme;
 use tenon_gas::quantities::{self, Local};
 use tenon_gas::{DENSITY, Integrator, Limiter, PRESSURE, Problem, Reconstruction, VELOCITY, Variables};
@@ -314,13 +314,25 @@ impl FieldSolver for Flow {
     }
 
     fn window_mean(&mut self, quantity: &str, sites: &[Site], values: &mut [f64]) -> Result<bool> {
-        let kept = ["pressure", "heat_flux"].contains(&quantity)
+        let kept = ["pressure", "heat_flux", "traction"].contains(&quantity)
             && self.window > 0.0
             && sites.iter().all(|site| site.entity.side().is_some());
-        let path = self.cells.path();
-        for (site, value) in sites.iter().zip(values).take_while(|_| kept) {
-            let impulse = path.impulse(site.entity);
-            *value = if quantity == "pressure" { impulse.pressure } else { impulse.heat_flux } / self.window;
+        let (path, rate) = (self.cells.path(), self.window.recip());
+        let mean = |site: &Site| {
+            let Load { pressure, heat_flux, friction } = path.impulse(site.entity);
+            let normal =
+                if quantity == "traction" { self.mesh.geometry(site.entity).normal() } else { [0.0; 3] };
+            let mut local = Local {
+                normal,
+                heat_flux: rate * heat_flux,
+                friction: friction.map(|part| rate * part),
+                ..Local::default()
+            };
+            local.state[PRESSURE] = pressure / self.window;
+            local
+        };
+        if kept {
+            quantities::evaluate(&self.problem, quantity, sites, values, mean)?;
         }
         Ok(kept)
     }

@@ -1,13 +1,13 @@
 use crate::checked::{Checked, Factorisation, Matrix, view};
 use crate::cholesky;
 use faer::sparse::linalg::solvers::Llt;
-use tenon_multigrid::{Cycle, Level, Progress, coarsen};
+use tenon_multigrid::{Cycle, Level, Motions, Progress, aggregate, coarsen, subspace};
 use tenon_sdk::prelude::*;
 use tenon_sdk::sprs::CsMat;
 
 /// Conjugate gradients with algebraic multigrid, for large symmetric positive definite matrices.
 ///
-/// For diffusion, membranes and springs its time and memory grow in step with the unknowns.
+/// For diffusion, solids, membranes and springs its time and memory grow in step with the unknowns.
 /// Bending needs many more iterations, and is better factored.
 #[parameters]
 #[derive(Copy)]
@@ -24,9 +24,25 @@ impl Component for ConjugateGradient {
     type Kind = dyn LinearSolver;
     const NAME: &str = "ConjugateGradient";
 
-    fn build(self, pattern: Pattern, _: &Host) -> Result<Box<dyn LinearSolver>> {
-        Checked::<Hierarchy>::build(pattern, |_| Ok(self))
+    fn build(self, mut pattern: Pattern, _: &Host) -> Result<Box<dyn LinearSolver>> {
+        let smoothness = std::mem::take(&mut pattern.smoothness);
+        Checked::<Hierarchy>::build(pattern, |_| Ok((self, smoothness)))
     }
+}
+
+fn levels(whole: &tenon_multigrid::Matrix, smoothness: &Smoothness) -> Vec<Level> {
+    let Smoothness { motions, nodes, followers, .. } = smoothness;
+    let linear =
+        (!followers.is_empty()).then(|| subspace(whole, followers)).filter(|level| level.matrix.rows() > 0);
+    let matrix = linear.as_ref().map_or(whole, |level| &level.matrix);
+    let coarser = match motions.is_empty() {
+        true => coarsen(matrix, 0),
+        false => {
+            let motions = Motions { nodes: nodes.clone(), shapes: motions.clone() };
+            aggregate(matrix, linear.iter().fold(motions, Motions::kept))
+        }
+    };
+    linear.into_iter().chain(coarser).collect()
 }
 
 struct Hierarchy {
@@ -37,16 +53,16 @@ struct Hierarchy {
 }
 
 impl Factorisation for Hierarchy {
-    type Analysis = ConjugateGradient;
+    type Analysis = (ConjugateGradient, Smoothness);
 
-    fn factor(&goal: &ConjugateGradient, matrix: Matrix) -> Result<Self> {
+    fn factor(&(goal, ref smoothness): &Self::Analysis, matrix: Matrix) -> Result<Self> {
         let (shape, rows) = (matrix.shape(), matrix.row_idx().iter().map(|&row| row as u32).collect());
         let whole =
             tenon_multigrid::Matrix::new(shape, matrix.col_ptr().to_vec(), rows, matrix.val().to_vec());
         if tenon_multigrid::diagonal(&whole).iter().any(|&entry| entry <= 0.0) {
             return Err(cholesky::indefinite());
         }
-        let levels = coarsen(&whole, 0);
+        let levels = levels(&whole, smoothness);
         let last = levels.last().map_or(&whole, |level| &level.matrix);
         let rows = last.indices().iter().map(|&row| row as usize).collect();
         let last =

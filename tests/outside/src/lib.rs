@@ -10,7 +10,7 @@ mod versioned;
 
 use broken::{
     accelerator::Acceleration, coupler::Scheme, element::Element, linear_solver::Algebra, mapper::Mapping,
-    mover::Motion, solver::Decay,
+    material::Substance, mover::Motion, solver::Decay,
 };
 
 tenon_sdk::export!(
@@ -45,6 +45,10 @@ tenon_sdk::export!(
     Mapping<2>,
     Mapping<3>,
     Mapping<4>,
+    Substance<0>,
+    Substance<1>,
+    Substance<2>,
+    Substance<3>,
     Motion<0>,
     Motion<1>,
     Motion<2>,

@@ -43,6 +43,11 @@ impl Checker<'_> {
                 }
             }
             let mesh = self.mesh(name, &solver_draft);
+            if mesh.as_ref().is_some_and(Mesh::is_embedded) {
+                let otherwise = "give it a mesh of its own dimension";
+                self.require::<dyn FieldSolver>(&solver, Ability::Embedded, otherwise);
+                self.require::<dyn Mover>(&mover, Ability::Embedded, otherwise);
+            }
             self.fields.insert(name.clone(), Draft { mesh, solver: solver_draft, mover: mover_draft });
             self.structure(name);
             self.boundary_names(name);
@@ -53,6 +58,7 @@ impl Checker<'_> {
     fn mesh(&mut self, field: &str, solver: &Part<(String, Declaration)>) -> Option<Mesh> {
         let path = ["fields", field, "mesh"];
         let mut mesh = match (self.part::<MeshSpec>(&path).unless_spoiled()?, solver) {
+            (Some(MeshSpec::Part(written)), _) => self.part_of_earlier(field, &written)?,
             (Some(spec), _) => {
                 let close_cuts = solver.sound().is_some_and(|(_, solver)| !solver.structured);
                 let folder = self.resolver.document.folder_of(&["fields", field, "mesh", "path"]);
@@ -77,6 +83,24 @@ impl Checker<'_> {
             self.patch(&mut mesh, field, &name);
         }
         Some(mesh)
+    }
+
+    fn part_of_earlier(&mut self, field: &str, written: &str) -> Option<Mesh> {
+        let path = ["fields", field, "mesh"];
+        let (name, place) =
+            written.split_once('/').map_or((written, None), |(name, place)| (name, Some(place)));
+        let Some(other) = self.fields.get(name) else {
+            let earlier: Vec<&String> = self.fields.keys().collect();
+            let help = match self.names(&["fields"]).iter().any(|each| each == name) {
+                true => format!("put `{name}` first, with a mesh of its own"),
+                false => suggestion(name, &earlier),
+            };
+            return self.report(&path, format!("no field `{name}` stands before `{field}`"), help);
+        };
+        let Some(place) = place else { return other.mesh.clone() };
+        let place = self.named_place(&path, name, place)?;
+        let whole = self.fields[name].mesh.as_ref()?;
+        Some(tenon_sdk::mesh::Part::new(whole, &place).into_field(whole))
     }
 
     fn patch(&mut self, mesh: &mut Mesh, field: &str, name: &str) -> Option<()> {

@@ -54,6 +54,8 @@ impl Checker<'_> {
 
     fn of_integral(&self, name: &str, on: &Region) -> Option<String> {
         let dimension = self.fields[&on.field].mesh.as_ref()?.entity(*on.place.first()?).0.dimension();
+        let revolved = self.fields[&on.field].solver.sound().is_some_and(|(_, solver)| solver.revolved);
+        let dimension = (dimension + usize::from(revolved)).min(3);
         let own = if self.json(&["results", name, "of"]) == "1" {
             String::new()
         } else {

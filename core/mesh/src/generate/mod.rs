@@ -5,11 +5,13 @@ mod outline;
 #[cfg(feature = "polygon")]
 mod polygon;
 mod round;
+mod smooth;
 mod structured;
 
 #[cfg(feature = "polygon")]
 pub use polygon::polygon;
 pub use round::{annulus, disk};
+pub use smooth::Loop;
 pub use structured::{block, clustered, graded, triangulate};
 
 /// The most cells of one mesh. It keeps node numbers within 32 bits, and a slip from filling memory.

@@ -3,11 +3,11 @@
 use super::raster::Canvas;
 use super::view::View;
 use super::{Film, Shot};
-use crate::plot::{Axis, Chart};
+use crate::plot::{Axis, Chart, Style};
 use crate::significant;
 use std::io;
 use std::sync::Arc;
-use tenon_mesh::Point;
+use tenon_mesh::{Bounds, Point};
 
 /// What one film may add to a report. The count bounds the time that drawing takes.
 #[derive(Clone, Copy)]
@@ -86,17 +86,25 @@ impl<'a> Camera<'a> {
                 canvas.paint(polygons, &Vec::from_iter((0..layer.steps.len()).map(part)), layer.on_nodes)?;
             view.figure(&picture, &format!("{}{when}", sequence.label), &range)?
         } else {
-            let x = |index: usize| match layer.on_nodes {
-                true => shot.nodes[index][0],
-                false => {
-                    0.5 * polygons[index][..2].iter().map(|&end| shot.nodes[end as usize][0]).sum::<f64>()
-                }
+            // A line that is not straight is seen along its longest side, where it may pass a place twice.
+            let Bounds { low, high } = Bounds::around(&*shot.nodes);
+            let extent = |axis: usize| high[axis] - low[axis];
+            let axis = (0..3).rev().max_by(|&a, &b| extent(a).total_cmp(&extent(b))).unwrap_or_default();
+            let ends = |index: usize| [0, 1].map(|end| shot.nodes[polygons[index][end] as usize][axis]);
+            let covered: f64 = (0..polygons.len()).map(ends).map(|[from, to]| (to - from).abs()).sum();
+            let x = |index: usize| {
+                if layer.on_nodes { shot.nodes[index][axis] } else { 0.5 * (ends(index)[0] + ends(index)[1]) }
             };
             let mut points: Vec<_> =
                 (0..layer.steps.len()).map(|index| [x(index), layer.value(index)]).collect();
             points.sort_by(|a, b| a[0].total_cmp(&b[0]));
             let up = Axis { range: Some(range), ..Axis::new(&sequence.label) };
-            Chart::line(Axis::new(format!("x (m){when}")), up, points).svg()?
+            let mut chart =
+                Chart::line(Axis::new(format!("{} (m){when}", ["x", "y", "z"][axis])), up, points);
+            if covered > 1.001 * extent(axis) {
+                chart.traces[0].style = Style::Points;
+            }
+            chart.svg()?
         };
         sequence.pictures.push(Picture { shot: index, svg, outline: self.outlines.len().checked_sub(1) });
         Ok(())

@@ -2,7 +2,7 @@
 
 use super::{Cell, Page, fields, histories};
 use crate::film::Film;
-use crate::plot::{Axis, Chart, Style};
+use crate::plot::{Axis, Chart, Style, Trace};
 use crate::{Folder, History, Status, Summary, significant};
 use indexmap::IndexMap;
 use std::io;
@@ -47,14 +47,24 @@ fn definition(summary: &Summary, name: &str) -> String {
 /// The curves that are about convergence, or else the others.
 fn curves(page: &mut Page, summary: &Summary, of_convergence: bool) -> io::Result<()> {
     for curve in &summary.curves {
-        let Some((across, others)) = curve.columns.split_first() else { continue };
-        let wanted = (across.name == "iteration") == of_convergence && curve.rows.len() > 1;
-        for (index, column) in others.iter().enumerate().take(curve.plotted).filter(|_| wanted) {
-            let points = curve.points(index + 1);
+        let wanted =
+            |&(across, _): &(usize, _)| (curve.columns[across].name == "iteration") == of_convergence;
+        for (across, others) in curve.plotted().filter(wanted).filter(|_| curve.rows.len() > 1) {
+            let (column, points) = (&curve.columns[others[0]], curve.points(across, others[0]));
             let up =
                 Axis::suited(column.label(), points.iter().map(|point| point[1]).filter(|_| of_convergence));
-            let chart = Chart::line(Axis::new(across.label()), up, points);
-            let words = &[&*curve.on, &curve.name, &column.name][..if curve.plotted > 1 { 3 } else { 2 }];
+            let mut chart = Chart::line(Axis::new(curve.columns[across].label()), up, points);
+            if others.len() > 1 {
+                let style = chart.traces[0].style;
+                let trace = |&up: &usize| Trace {
+                    name: curve.columns[up].name.clone(),
+                    points: curve.points(across, up),
+                    style,
+                };
+                (chart.y.label, chart.traces) = (column.unit.clone(), others.iter().map(trace).collect());
+            }
+            let words =
+                &[&*curve.on, &curve.name, &column.name][..if curve.charts.len() > 1 { 3 } else { 2 }];
             page.chart(words, &chart, &format!("{}: {} ({}).", curve.on, curve.about, curve.file))?;
         }
     }

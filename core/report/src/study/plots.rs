@@ -229,7 +229,7 @@ impl<'a> Plots<'a> {
             [only] => only.levels.iter().map(|level| (refined(level), level)).collect(),
             rows => rows.iter().map(|row| (row.label(), &row.finest)).collect(),
         };
-        let mut all: IndexMap<(&str, usize), (&Curve, Vec<Trace>)> = IndexMap::new();
+        let mut all: IndexMap<(&str, [usize; 2]), (&Curve, Vec<Trace>)> = IndexMap::new();
         for (name, level) in
             levels.iter().filter(|(_, level)| level.status == Status::Ok).take(MOST_TRACES * MOST_SHEETS + 1)
         {
@@ -237,20 +237,22 @@ impl<'a> Plots<'a> {
             for curve in &run.curves {
                 // A user may have cleared the folder of a run that is reused.
                 let Ok(read) = curve.read(&folder.join(&run.folder)) else { continue };
-                for column in 1..curve.columns.len().min(curve.plotted + 1) {
-                    let (first, traces) = all.entry((&curve.file, column)).or_insert((curve, Vec::new()));
+                for columns in
+                    curve.plotted().flat_map(|(across, others)| others.iter().map(move |&up| [across, up]))
+                {
+                    let (first, traces) = all.entry((&curve.file, columns)).or_insert((curve, Vec::new()));
                     if first.columns == curve.columns {
                         traces.push(Trace {
                             name: name.clone(),
-                            points: read.points(column),
+                            points: read.points(columns[0], columns[1]),
                             style: Style::Line,
                         });
                     }
                 }
             }
         }
-        all.iter().try_for_each(|(&(_, column), (curve, traces))| {
-            let axes = [0, column].map(|column| Axis::new(curve.columns[column].label()));
+        all.iter().try_for_each(|(&(_, columns), (curve, traces))| {
+            let axes = columns.map(|column| Axis::new(curve.columns[column].label()));
             self.add(&[&curve.on, &curve.name], axes, traces, &format!("{}: {}.", curve.on, curve.about))
         })
     }

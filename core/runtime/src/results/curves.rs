@@ -10,11 +10,19 @@ pub fn fetch(
     component: &mut (impl Instance + ?Sized),
 ) -> Result<Vec<tenon_report::Curve>> {
     let mut found = Vec::new();
-    for Curve { name, about, columns, .. } in declared {
+    for Curve { name, about, columns, charts, .. } in declared {
         let rows = component.curve(name)?;
         if rows.iter().any(|row| row.len() != columns.len()) {
             return Err(Error::bug(format!("the rows of the curve `{name}` do not fit its columns")));
         }
+        let column = |wanted: &String| {
+            let missing = || Error::bug(format!("the curve `{name}` has no column `{wanted}` to plot"));
+            columns.iter().position(|column| column.name == *wanted).ok_or_else(missing)
+        };
+        let charts = match charts.is_empty() {
+            true => (1..columns.len()).map(|column| vec![0, column]).collect(),
+            false => charts.iter().map(|names| names.iter().map(column).collect()).collect::<Result<_>>()?,
+        };
         let headings =
             columns.iter().map(|each| Heading { name: each.name.clone(), unit: each.unit.clone() });
         if !rows.is_empty() {
@@ -23,7 +31,7 @@ pub fn fetch(
                 name: name.clone(),
                 about: about.clone(),
                 file: String::new(),
-                plotted: columns.len().saturating_sub(1),
+                charts,
                 columns: headings.collect(),
                 rows,
             });

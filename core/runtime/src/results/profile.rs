@@ -110,7 +110,7 @@ impl Profile {
             about: format!("{} along {place}", self.name),
             file: String::new(),
             columns: [heading(&first), own].into_iter().chain(others.iter().map(heading)).collect(),
-            plotted: 1,
+            charts: vec![vec![0, 1]],
             rows,
         })
     }

@@ -19,6 +19,22 @@ pub struct Pattern {
     /// Whether the caller iterates on a residual of its own, which would show a poor solution. Then
     /// the solver need check no more solutions with a factorisation that has given a good one.
     pub iterated: bool,
+    /// What a multigrid solver cannot tell from the matrix.
+    pub smoothness: Smoothness,
+}
+
+/// What the smooth solutions of a system look like. Each part may be empty.
+#[derive(Serialize, Deserialize, Clone, Debug, Default)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Smoothness {
+    /// The motions that cost no energy but for the supports, such as the rigid ones of a solid.
+    pub motions: Vec<Vec<f64>>,
+    /// With those, the node of each unknown, in rising order.
+    pub nodes: Vec<u32>,
+    /// For elements of higher order: an unknown, one at a corner, and the weight by which the first follows the
+    /// second in a linear field. They are in rising order, and one that follows nothing names itself.
+    pub followers: Vec<(u32, u32, f64)>,
 }
 
 impl Pattern {
@@ -26,7 +42,7 @@ impl Pattern {
     pub fn of(matrix: &CsMat<f64>) -> Self {
         assert!(matrix.is_csc(), "a matrix stored by rows would be solved as its transpose");
         let (column_starts, rows) = (matrix.proper_indptr().into_owned(), matrix.indices().to_vec());
-        Self { column_starts, rows, iterated: false }
+        Self { column_starts, rows, ..Self::default() }
     }
 
     /// The number of rows, and of columns.

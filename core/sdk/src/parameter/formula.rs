@@ -77,6 +77,19 @@ impl<V: Variables> Formula<V> {
         self.finite(&format!("the formula's derivative by {}", V::NAMES[by]), columns, slopes)
     }
 
+    /// The values, and their derivatives by the variable at position `by`.
+    pub fn with_slopes(&self, columns: &[Column], by: usize, count: usize) -> Result<[Vec<f64>; 2]> {
+        if !self.program.uses(by) {
+            return Ok([self.evaluate(columns, count)?, vec![0.0; count]]);
+        }
+        let (mut values, mut slopes) = (vec![0.0; count], vec![0.0; count]);
+        self.program.differentiate(columns, by, &mut values, &mut slopes);
+        Ok([
+            self.finite("the formula", columns, values)?,
+            self.finite("the formula's derivative", columns, slopes)?,
+        ])
+    }
+
     /// The values at points in space, for variables that begin as those of [`SpaceTime`] do.
     pub fn at(&self, points: &[Point], time: f64) -> Result<Vec<f64>> {
         self.evaluate(&space_time(points, time), points.len())

@@ -124,7 +124,7 @@ impl Path for Block {
     fn impulse(&self, face: Entity) -> Load {
         let (side, _, entry) = self.locate(face);
         let pressure = self.impulses[side.number()].at(0, entry);
-        Load { pressure, heat_flux: 0.0 }
+        Load { pressure, ..Load::default() }
     }
 
     fn take_first_order(&mut self) -> u64 {

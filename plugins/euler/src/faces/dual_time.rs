@@ -7,7 +7,7 @@ use super::course::{Course, Motion, turn};
 use super::{FacePath, turned};
 use crate::implicit::{Goal, Inertia};
 use crate::path::Load;
-use tenon_gas::{PRESSURE, Variables};
+use tenon_gas::Variables;
 use tenon_sdk::mesh::vector::{scale, subtract};
 use tenon_sdk::prelude::*;
 
@@ -46,7 +46,7 @@ impl FacePath {
         self.find_slopes();
         for border in 0..self.space.loads.len() {
             let local = self.space.on_boundary(self.space.topology.interior + border, &self.gas);
-            self.space.loads[border] = Load { pressure: local.state[PRESSURE], heat_flux: local.heat_flux };
+            self.space.loads[border] = Load::of(&local);
         }
     }
 

@@ -171,8 +171,7 @@ impl FacePath {
     /// Lets the loads of the last fluxes act for this long.
     pub(super) fn add_impulses(&mut self, duration: f64) {
         for (impulse, load) in self.impulses.iter_mut().zip(&self.space.loads) {
-            impulse.pressure += duration * load.pressure;
-            impulse.heat_flux += duration * load.heat_flux;
+            impulse.add(duration, load);
         }
     }
 

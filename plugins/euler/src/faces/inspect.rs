@@ -113,9 +113,7 @@ impl Instance for FacePath {
         list(state, ("amounts", On::Cells), cells.clone(), &mut self.held, |held| held.amounts.each_mut())?;
         list(state, ("volume", On::Cells), cells.clone(), &mut self.held, |held| [&mut held.volume])?;
         let impulses = &mut self.impulses;
-        list(state, ("impulse", On::Whole), borders.clone(), impulses, |load| {
-            [&mut load.pressure, &mut load.heat_flux]
-        })?;
+        list(state, ("impulse", On::Whole), borders.clone(), impulses, crate::path::Load::parts)?;
         if self.moving {
             let faces = &mut space.faces[topology.interior..];
             list(state, ("speed", On::Whole), borders.clone(), faces, |face| [&mut face.speed])?;

@@ -325,11 +325,14 @@ impl Path for FacePath {
     fn impulse(&self, face: Entity) -> Load {
         let (topology, half) = (&self.space.topology, self.space.topology.half(face));
         match half.face().checked_sub(topology.interior) {
-            Some(border) => self.impulses[border],
+            Some(border) => {
+                let impulse = self.impulses[border];
+                Load { friction: self.space.surroundings.frame.turn(impulse.friction), ..impulse }
+            }
             // A periodic face keeps no impulse, and stands in with what its cell has now.
             None => Load {
                 pressure: self.mean(face.cell)[tenon_gas::PRESSURE] * self.window.length,
-                heat_flux: 0.0,
+                ..Load::default()
             },
         }
     }

@@ -16,7 +16,7 @@ use crate::scheme::{Profile, Scheme};
 use pulp::{Arch, Scalar, Simd};
 use std::sync::atomic::{AtomicU64, Ordering};
 use tenon_gas::quantities::Local;
-use tenon_gas::{DENSITY, PRESSURE, Variables, velocity};
+use tenon_gas::{DENSITY, Variables, velocity};
 use tenon_sdk::mesh::vector::{dot, scale, unit};
 use tenon_sdk::prelude::*;
 
@@ -237,7 +237,7 @@ impl Space {
                     &gas[cell],
                     &self.gradients[cell],
                 );
-                *load = Load { pressure: local.state[PRESSURE], heat_flux: local.heat_flux };
+                *load = Load::of(&local);
             }
         });
         self.loads = loads;

@@ -28,5 +28,6 @@ pub mod coupler;
 pub mod element;
 pub mod linear_solver;
 pub mod mapper;
+pub mod material;
 pub mod mover;
 pub mod solver;

@@ -17,7 +17,7 @@ const fn start(word: &'static str, kind: &'static str, method: &'static str) -> 
     Start { word, kind, method, foreign: None }
 }
 
-pub const STARTS: [Start; 7] = [
+pub const STARTS: [Start; 8] = [
     Start {
         foreign: Some(("a quadratic triangle", "element")),
         ..start("element", <dyn PlateElement>::NAME, "Specht's triangle")
@@ -26,6 +26,7 @@ pub const STARTS: [Start; 7] = [
         foreign: Some(("an elastic bed", "bed")),
         ..start("solver", <dyn FieldSolver>::NAME, "Fisher's equation")
     },
+    start("material", <dyn Material>::NAME, "kinematic hardening"),
     start("mover", <dyn Mover>::NAME, "weighting by inverse distance"),
     start("coupler", <dyn Coupler>::NAME, "Picard's iteration"),
     start("accelerator", <dyn Accelerator>::NAME, "the secant method"),
