@@ -2,6 +2,7 @@
 //!
 //!     cargo bench --bench speed -- [FOLDER OF THE PEERS] [PART ...]
 
+mod bodies;
 mod contest;
 mod elements;
 mod kernel;
@@ -16,7 +17,7 @@ use program::{Peers, Result};
 
 type Part = (&'static str, fn(&Peers) -> Result<()>);
 
-const PARTS: [Part; 16] = [
+const PARTS: [Part; 18] = [
     ("riemann", problems::riemann),
     ("blast", problems::blast),
     ("moving", problems::moving_wall),
@@ -25,6 +26,8 @@ const PARTS: [Part; 16] = [
     ("cavity", problems::cavity),
     ("plate", problems::plate),
     ("torsion", problems::torsion),
+    ("elasticity", bodies::elasticity),
+    ("bodies", bodies::growth),
     ("flutter", main_job::flutter),
     ("start-up", main_job::start_up),
     ("kernel", kernel::measure),

@@ -126,6 +126,10 @@ impl Peers {
         }
     }
 
+    pub fn are_given(&self) -> bool {
+        self.0.is_some()
+    }
+
     /// Runs one of their problems, and returns its line of figures.
     pub fn run(&self, arguments: &str) -> Result<Option<Value>> {
         let Some(folder) = &self.0 else { return Ok(None) };
