@@ -9,6 +9,7 @@ mod case;
 mod check;
 mod diagnostic;
 mod format;
+mod members;
 mod meshes;
 mod overrides;
 mod parameters;

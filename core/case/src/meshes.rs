@@ -1,5 +1,6 @@
 //! The meshes that a case can ask for.
 
+use crate::members::Members;
 use std::path::{Path, PathBuf};
 use tenon_mesh::generate::{Loop, annulus, block, check_size, clustered, disk, graded, polygon, triangulate};
 use tenon_mesh_files::{Options, read};
@@ -91,6 +92,8 @@ pub enum MeshSpec {
         #[key(default = 1.0, above = 0)]
         clustering: f64,
     },
+    /// Named nodes and the members between them, as of a truss or a frame.
+    Members(Members),
     /// The mesh of a field that stands earlier in the case, or one of its places: "field", "field/group" or
     /// "field/boundary". It is a copy from before any motion, with the names that lie in it.
     Part(String),
@@ -186,6 +189,7 @@ impl MeshSpec {
         };
         let (cells, dimension, is_block) = match self {
             Self::File { .. } | Self::Part(_) => return None,
+            Self::Members(members) => (members.cell_count(), 1, false),
             Self::Line { cells, .. } => (*cells as f64, 1, true),
             Self::Rectangle { cells, shape, .. } => {
                 (planar(*cells, shape), 2, matches!(shape, CellShape::Quad))
@@ -245,6 +249,7 @@ impl MeshSpec {
                 })?;
                 mesh
             }
+            Self::Members(members) => members.build()?,
             Self::Part(_) => Mesh::default(),
             Self::Polygon { outline, holes, circles, smooth, cell_size } => {
                 rounded((outline, *smooth), holes, circles, *cell_size)?

@@ -39,6 +39,10 @@ impl Canvas {
         let mut canvas =
             Self { size, pixels: vec![empty; size[0] * size[1]], on_edge: vec![false; size[0] * size[1]] };
         for (number, &polygon) in (0..).zip(polygons) {
+            if polygon[1] == polygon[2] {
+                canvas.stroke(2 * number, [0, 1].map(|end| places[polygon[end] as usize]));
+                continue;
+            }
             let is_quad = polygon[3] != polygon[2];
             for half in 0..=u32::from(is_quad) {
                 // The edge opposite each corner is one of the mesh, unless it is the diagonal.
@@ -47,6 +51,29 @@ impl Canvas {
             }
         }
         canvas
+    }
+
+    /// Draws a line, with round ends.
+    fn stroke(&mut self, triangle: u32, [from, to]: [Point; 2]) {
+        let (radius, along) =
+            (0.008 * self.size[0].max(self.size[1]) as f64, [0, 1, 2].map(|axis| to[axis] - from[axis]));
+        let covered = |axis: usize| {
+            (from[axis].min(to[axis]) - radius) as usize
+                ..((from[axis].max(to[axis]) + radius + 1.0) as usize).min(self.size[axis])
+        };
+        let (columns, square) = (covered(0), (along[0] * along[0] + along[1] * along[1]).max(1e-9));
+        for (row, column) in covered(1).flat_map(|row| columns.clone().map(move |column| (row, column))) {
+            let [x, y] = [column as f64 + 0.5 - from[0], row as f64 + 0.5 - from[1]];
+            let part = ((x * along[0] + y * along[1]) / square).clamp(0.0, 1.0);
+            let (gap, index) =
+                ((x - part * along[0]).hypot(y - part * along[1]), row * self.size[0] + column);
+            // Of two lines that meet, each pixel shows the nearer.
+            let depth = (from[2] + part * along[2] + 1e-3 * gap) as f32;
+            if gap <= radius && depth < self.pixels[index].depth {
+                self.pixels[index] = Pixel { triangle, weights: [part as f32, 0.0], depth };
+                self.on_edge[index] = x.hypot(y).min((x - along[0]).hypot(y - along[1])) < 0.7 * radius;
+            }
+        }
     }
 
     fn fill(&mut self, triangle: u32, corners: [Point; 3], edges: [bool; 3]) {

@@ -3,7 +3,7 @@
 use super::raster::Canvas;
 use super::view::View;
 use super::{Film, Shot};
-use crate::plot::{Axis, Chart, Style};
+use crate::plot::{Axis, Chart};
 use crate::significant;
 use std::io;
 use std::sync::Arc;
@@ -54,6 +54,12 @@ struct Camera<'a> {
     outlines: Vec<String>,
 }
 
+/// Those along which a shot has any extent.
+fn axes(shot: &Shot) -> impl Iterator<Item = usize> + use<> {
+    let bounds = Bounds::around(&*shot.nodes);
+    (0..3).filter(move |&axis| bounds.high[axis] - bounds.low[axis] > 1e-9 * bounds.diagonal())
+}
+
 impl<'a> Camera<'a> {
     fn turn_to(&mut self, shot: &'a Shot) -> io::Result<()> {
         let Some(view) = &self.view else { return Ok(()) };
@@ -86,12 +92,8 @@ impl<'a> Camera<'a> {
                 canvas.paint(polygons, &Vec::from_iter((0..layer.steps.len()).map(part)), layer.on_nodes)?;
             view.figure(&picture, &format!("{}{when}", sequence.label), &range)?
         } else {
-            // A line that is not straight is seen along its longest side, where it may pass a place twice.
-            let Bounds { low, high } = Bounds::around(&*shot.nodes);
-            let extent = |axis: usize| high[axis] - low[axis];
-            let axis = (0..3).rev().max_by(|&a, &b| extent(a).total_cmp(&extent(b))).unwrap_or_default();
+            let axis = axes(shot).next().unwrap_or_default();
             let ends = |index: usize| [0, 1].map(|end| shot.nodes[polygons[index][end] as usize][axis]);
-            let covered: f64 = (0..polygons.len()).map(ends).map(|[from, to]| (to - from).abs()).sum();
             let x = |index: usize| {
                 if layer.on_nodes { shot.nodes[index][axis] } else { 0.5 * (ends(index)[0] + ends(index)[1]) }
             };
@@ -99,11 +101,7 @@ impl<'a> Camera<'a> {
                 (0..layer.steps.len()).map(|index| [x(index), layer.value(index)]).collect();
             points.sort_by(|a, b| a[0].total_cmp(&b[0]));
             let up = Axis { range: Some(range), ..Axis::new(&sequence.label) };
-            let mut chart =
-                Chart::line(Axis::new(format!("{} (m){when}", ["x", "y", "z"][axis])), up, points);
-            if covered > 1.001 * extent(axis) {
-                chart.traces[0].style = Style::Points;
-            }
+            let chart = Chart::line(Axis::new(format!("{} (m){when}", ["x", "y", "z"][axis])), up, points);
             chart.svg()?
         };
         sequence.pictures.push(Picture { shot: index, svg, outline: self.outlines.len().checked_sub(1) });
@@ -133,7 +131,7 @@ impl Reel {
 
     fn drawn(film: &Film, allowance: Allowance) -> io::Result<Self> {
         let (still, count) = (film.still(), film.shots.len());
-        let view = (film.shots[still].surface.dimension > 1)
+        let view = (film.shots[still].surface.dimension > 1 || axes(&film.shots[still]).count() > 1)
             .then(|| View::new(film, if count > 1 { 1.6 } else { 2.6 }));
         let remarks = view.iter().flat_map(|view| view.remarks.clone()).collect();
         let mut camera = Camera { film, view, last: None, outlines: Vec::new() };
@@ -172,7 +170,8 @@ impl Reel {
         sequences.iter_mut().for_each(|sequence| sequence.pictures.sort_by_key(|picture| picture.shot));
         // The mesh is what shows the shape of a deflection, unless it is so fine as to hide the colours.
         let shot = &film.shots[still];
-        let with_mesh = film.of_mesh || film.reach(shot) > 0.0 && shot.surface.polygons.len() <= 2500;
+        let with_mesh = film.of_mesh
+            || film.reach(shot) > 0.0 && shot.surface.dimension > 1 && shot.surface.polygons.len() <= 2500;
         Ok(Self { sequences, outlines: camera.outlines, still, with_mesh, remarks })
     }
 }

@@ -66,7 +66,12 @@ impl View {
         let corners = film.shots.iter().map(|shot| Bounds::around(&view.seen(film, shot)));
         view.bounds =
             Bounds::around(&corners.flat_map(|bounds| [bounds.low, bounds.high]).collect::<Vec<_>>());
-        if !oblique {
+        if still.surface.dimension == 1 {
+            // Strokes need room beside their lines.
+            let margin = 0.03 * view.bounds.diagonal();
+            (view.bounds.low, view.bounds.high) =
+                (view.bounds.low.map(|low| low - margin), view.bounds.high.map(|high| high + margin));
+        } else if !oblique {
             view.close_in(&view.seen(film, still));
         }
         let extent = [0, 1].map(|axis| view.bounds.high[axis] - view.bounds.low[axis]);
