@@ -38,14 +38,26 @@ pub struct Curve {
     /// A value for each column at each point. NaN breaks the curve.
     #[serde(skip)]
     pub rows: Vec<Vec<f64>>,
+    /// For a table, which has no charts, the words that stand in place of some of those values.
+    #[serde(skip)]
+    pub words: Vec<Vec<Option<String>>>,
 }
 
 impl Curve {
     pub(crate) fn write_csv(&self, out: impl Write) -> io::Result<()> {
         let mut table = csv::Writer::from_writer(out);
         table.write_record(self.columns.iter().map(|column| csv_text(&column.name)))?;
-        self.rows.iter().try_for_each(|row| table.write_record(row.iter().copied().map(csv_number)))?;
+        for (index, row) in self.rows.iter().enumerate() {
+            let cell = |(column, &value): (usize, &f64)| {
+                self.words_at(index, column).map_or_else(|| csv_number(value), csv_text)
+            };
+            table.write_record(row.iter().enumerate().map(cell))?;
+        }
         table.flush()
+    }
+
+    pub(crate) fn words_at(&self, row: usize, column: usize) -> Option<&str> {
+        self.words.get(row)?.get(column)?.as_deref()
     }
 
     /// With its rows, from the folder of its run.

@@ -17,6 +17,41 @@ pub struct Curve {
     /// The columns of each chart by name: first the one across, then those that are plotted against it.
     /// With none, a report plots each column against the first.
     pub charts: Vec<Vec<String>>,
+    /// Whether it is a table to be read, and no curve to be plotted.
+    pub tabular: bool,
+}
+
+/// What a table has in one place.
+#[derive(Serialize, Deserialize, Clone, Debug, PartialEq)]
+pub enum Entry {
+    /// A number, or NaN for none.
+    Number(f64),
+    /// A name or a verdict.
+    Words(String),
+}
+
+impl From<f64> for Entry {
+    fn from(number: f64) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl From<&str> for Entry {
+    fn from(words: &str) -> Self {
+        Self::Words(words.into())
+    }
+}
+
+/// Carries [`Instance::table`](crate::Instance::table) across a library boundary.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct TableRequest {
+    pub name: String,
+}
+
+impl Extension for TableRequest {
+    const NAME: &str = "tenon.table";
+    const REVISION: u32 = 1;
+    type Reply = Vec<Vec<Entry>>;
 }
 
 /// Carries [`Instance::curve`](crate::Instance::curve) across a library boundary.

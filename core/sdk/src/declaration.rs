@@ -198,8 +198,15 @@ impl Declaration {
     /// against the first.
     pub fn curve(mut self, name: &str, columns: &[(&str, &str)], about: &str) -> Self {
         let columns = columns.iter().map(|(name, unit)| Quantity::scalar(name, unit, "")).collect();
-        self.curves.push(Curve { name: name.into(), about: about.into(), columns, charts: Vec::new() });
+        self.curves.push(Curve { name: name.into(), about: about.into(), columns, ..Curve::default() });
         self
+    }
+
+    /// Adds a table, with the name and the unit of each column. A report shows its rows.
+    pub fn table(self, name: &str, columns: &[(&str, &str)], about: &str) -> Self {
+        let mut declaration = self.curve(name, columns, about);
+        declaration.curves.last_mut().into_iter().for_each(|curve| curve.tabular = true);
+        declaration
     }
 
     /// Asks for a chart of some columns of the last curve, together, in place of one for each.

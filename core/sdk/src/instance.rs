@@ -21,6 +21,11 @@ pub trait Instance: Send {
         Ok(Vec::new())
     }
 
+    /// The same for one of its tables.
+    fn table(&mut self, _name: &str) -> Result<Vec<Vec<crate::Entry>>> {
+        Ok(Vec::new())
+    }
+
     /// Serves optional interfaces, through [`Question::serve`]. `None` means "not offered".
     fn answer(&mut self, _question: &Question) -> Result<Option<Answer>> {
         Ok(None)

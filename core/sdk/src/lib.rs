@@ -55,7 +55,7 @@ mod state;
 pub mod voigt;
 
 pub use component::{Component, Description, Kind};
-pub use curve::Curve;
+pub use curve::{Curve, Entry};
 pub use declaration::{Ability, Circumstance, Declaration, Location, Quantity};
 pub use host::Host;
 pub use instance::{Answer, Extension, Instance, Question};

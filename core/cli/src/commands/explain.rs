@@ -77,7 +77,10 @@ fn component(Description { kind, name, version, schema, declaration, .. }: &Desc
         ("Gives, to results and exchanges", quantities(&declaration.gives)),
         ("Receives", quantities(&declaration.takes)),
         ("Values, for `Value(of: ...)`", quantities(&declaration.values)),
-        ("Curves, written as CSV", table(&declaration.curves.iter().map(curve).collect::<Vec<_>>())),
+        (
+            "Curves and tables, written as CSV",
+            table(&declaration.curves.iter().map(curve).collect::<Vec<_>>()),
+        ),
         ("It can", declaration.abilities.iter().map(|ability| format!("  {}\n", ability.phrase())).collect()),
         (
             "Its fields must be able to",

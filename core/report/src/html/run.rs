@@ -71,6 +71,25 @@ fn curves(page: &mut Page, summary: &Summary, of_convergence: bool) -> io::Resul
     Ok(())
 }
 
+fn tables(page: &mut Page, summary: &Summary) {
+    for table in summary.curves.iter().filter(|curve| !curve.words.is_empty()) {
+        page.paragraph("note", &format!("{}: {} ({}).", table.on, table.about, table.file));
+        let cell = |row: usize, (column, &value): (usize, &f64)| match table.words_at(row, column) {
+            Some(words) if words.len() > 30 => Cell::Words(words.into()),
+            Some(words) => Cell::Text(words.into()),
+            None if value.fract() == 0.0 && value.abs() < 1e5 => Cell::Number(format!("{}", value + 0.0)),
+            None => Cell::Number(if value.is_finite() { significant(value, 5) } else { String::new() }),
+        };
+        let rows = table
+            .rows
+            .iter()
+            .enumerate()
+            .map(|(row, values)| values.iter().enumerate().map(|each| cell(row, each)).collect());
+        let headings: Vec<String> = table.columns.iter().map(|column| column.label()).collect();
+        page.table(&Vec::from_iter(headings.iter().map(String::as_str)), &rows.collect::<Vec<_>>());
+    }
+}
+
 fn times(page: &mut Page, summary: &Summary) -> io::Result<()> {
     let mut spent: IndexMap<String, f64> = IndexMap::new();
     summary.components.iter().for_each(|used| *spent.entry(used.name.clone()).or_default() += used.wall_s);
@@ -113,6 +132,9 @@ pub fn run_page(
     fields::add(&mut page, films)?;
     page.section("Curves");
     curves(&mut page, summary, false)?;
+    page.section("Tables");
+    tables(&mut page, summary);
+
     let points =
         |values: &[f64]| history.times.iter().zip(values).map(|(&time, &value)| [time, value]).collect();
     page.section("Histories");

@@ -1,7 +1,7 @@
 //! The curves that components declare, fetched at the end of a run.
 
 use tenon_report::Heading;
-use tenon_sdk::{Curve, Error, Instance, Result};
+use tenon_sdk::{Curve, Entry, Error, Instance, Result};
 
 /// Those of the `declared` curves that the component has in this run.
 pub fn fetch(
@@ -10,8 +10,15 @@ pub fn fetch(
     component: &mut (impl Instance + ?Sized),
 ) -> Result<Vec<tenon_report::Curve>> {
     let mut found = Vec::new();
-    for Curve { name, about, columns, charts, .. } in declared {
-        let rows = component.curve(name)?;
+    for Curve { name, about, columns, charts, tabular, .. } in declared {
+        let entries = if *tabular { component.table(name)? } else { Vec::new() };
+        let split = |entry: &Entry| match entry {
+            Entry::Number(number) => (*number, None),
+            Entry::Words(words) => (f64::NAN, Some(words.clone())),
+        };
+        let (numbers, words): (Vec<Vec<_>>, Vec<Vec<_>>) =
+            entries.iter().map(|row| row.iter().map(split).unzip()).unzip();
+        let rows = if *tabular { numbers } else { component.curve(name)? };
         if rows.iter().any(|row| row.len() != columns.len()) {
             return Err(Error::bug(format!("the rows of the curve `{name}` do not fit its columns")));
         }
@@ -20,6 +27,7 @@ pub fn fetch(
             columns.iter().position(|column| column.name == *wanted).ok_or_else(missing)
         };
         let charts = match charts.is_empty() {
+            _ if *tabular => Vec::new(),
             true => (1..columns.len()).map(|column| vec![0, column]).collect(),
             false => charts.iter().map(|names| names.iter().map(column).collect()).collect::<Result<_>>()?,
         };
@@ -34,6 +42,7 @@ pub fn fetch(
                 charts,
                 columns: headings.collect(),
                 rows,
+                words,
             });
         }
     }

@@ -111,6 +111,7 @@ impl Profile {
             file: String::new(),
             columns: [heading(&first), own].into_iter().chain(others.iter().map(heading)).collect(),
             charts: vec![vec![0, 1]],
+            words: Vec::new(),
             rows,
         })
     }

@@ -1,7 +1,7 @@
 //! The two sides of a component: as its own library holds it, and as its caller does.
 
 use super::{catch, to_reply, unwrap_reply};
-use crate::curve::CurveRequest;
+use crate::curve::{CurveRequest, Entry, TableRequest};
 use crate::{Answer, Error, Extension, Host, Instance, Question, Result, State};
 use abi_stable::std_types::{ROption, RStr};
 use tenon_abi::{Message, Reply};
@@ -29,6 +29,9 @@ impl<K: Instance + ?Sized> Exported<K> {
             let mut answer = question.serve(|state: State| state.receive(instance))?;
             if answer.is_none() {
                 answer = question.serve(|curve: CurveRequest| instance.curve(&curve.name))?;
+            }
+            if answer.is_none() {
+                answer = question.serve(|table: TableRequest| instance.table(&table.name))?;
             }
             if answer.is_none() {
                 answer = instance.answer(&question)?;
@@ -79,6 +82,10 @@ impl<T: Send> Instance for Imported<T> {
 
     fn curve(&mut self, name: &str) -> Result<Vec<Vec<f64>>> {
         Ok(CurveRequest { name: name.into() }.ask(self)?.unwrap_or_default())
+    }
+
+    fn table(&mut self, name: &str) -> Result<Vec<Vec<Entry>>> {
+        Ok(TableRequest { name: name.into() }.ask(self)?.unwrap_or_default())
     }
 
     fn answer(&mut self, question: &Question) -> Result<Option<Answer>> {
