@@ -7,6 +7,7 @@
 
 mod case;
 mod check;
+mod data;
 mod diagnostic;
 mod format;
 mod members;

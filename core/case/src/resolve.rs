@@ -22,13 +22,15 @@ pub struct Resolver<'a> {
     pub boundary_maps: Vec<Path>,
     /// The formulas that depend on time.
     pub timed: Vec<Path>,
+    /// The files that have been read.
+    pub files: Vec<std::path::PathBuf>,
     path: Path,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(document: &'a Document, parameters: &'a Parameters, catalogue: &'a dyn Catalogue) -> Self {
-        let (diagnostics, spoiled, boundary_maps, timed, path) = Default::default();
-        Self { document, parameters, catalogue, diagnostics, spoiled, boundary_maps, timed, path }
+        let (diagnostics, spoiled, boundary_maps, timed, files, path) = Default::default();
+        Self { document, parameters, catalogue, diagnostics, spoiled, boundary_maps, timed, files, path }
     }
 
     /// Walks a node that should have the keys of `T`. Null means that it has none of them.
@@ -102,6 +104,8 @@ impl<'a> Resolver<'a> {
             }
             (Form::Choice(variants), _) => self.choice(node, &variants),
             (Form::Component(kind), _) => self.component(node, kind),
+            (Form::Data, Value::Text(file)) => self.data_file(node, file),
+            (Form::Data, _) => self.data_rows(node),
             (Form::Verbatim, _) => Ok(Json::Null),
             (Form::Unsupported, _) => self.mistake(
                 node.head(),
@@ -146,6 +150,37 @@ impl<'a> Resolver<'a> {
             .names()
             .filter_map(|(name, _)| Some((name.into(), json!((*self.parameters.0.get(name)?)?))));
         Ok(json!({ "formula": text, "constants": constants.collect::<Map<_, _>>(), "key": self.path }))
+    }
+
+    fn data_file(&mut self, node: &Node, file: &str) -> Result<Json, Mistake> {
+        let path = self.document.folder_of(&Vec::from_iter(self.path.iter().map(String::as_str))).join(file);
+        // A device or a pipe might never end.
+        let is_file = std::fs::metadata(&path)
+            .and_then(|found| found.is_file().then_some(()).ok_or(std::io::Error::other("it is no file")));
+        let read = match is_file.and_then(|()| std::fs::read(&path)) {
+            Ok(bytes) => crate::data::read(bytes),
+            Err(error) => {
+                return self.mistake(
+                    node.span,
+                    format!("cannot read {file}: {error}"),
+                    "the path starts from the folder of the case",
+                );
+            }
+        };
+        let mut data = read.or_else(|(line, cause, cure)| {
+            self.mistake(node.span, format!("{file}:{line}: {cause}"), cure)
+        })?;
+        (data.file, data.key) = (file.into(), self.path.clone());
+        self.files.push(path);
+        Ok(json!(data))
+    }
+
+    fn data_rows(&mut self, node: &Node) -> Result<Json, Mistake> {
+        let width = node.items().first().map_or(1, |row| row.items().len().max(1));
+        let row =
+            json!({ "type": "array", "items": { "type": "number" }, "minItems": width, "maxItems": width });
+        let rows = self.list(node, (1, usize::MAX), |_| Schema::new(&row), Range::default())?;
+        Ok(json!({ "rows": rows, "key": self.path }))
     }
 
     fn list<'s>(

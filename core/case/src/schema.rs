@@ -25,6 +25,8 @@ pub enum Form<'a> {
     Text,
     /// A text, or a list of texts.
     Names,
+    /// The path of a CSV file, or rows of numbers.
+    Data,
     /// A component of this kind.
     Component(&'a str),
     /// A list or tuple.
@@ -165,6 +167,9 @@ impl<'a> Schema<'a> {
     pub fn form(self) -> Form<'a> {
         if let Some(kind) = self.keyword("x-component").and_then(Value::as_str) {
             return Form::Component(kind);
+        }
+        if self.keyword("x-data").is_some() {
+            return Form::Data;
         }
         if self.keyword("x-verbatim").is_some() {
             return Form::Verbatim;

@@ -62,7 +62,7 @@ impl Checker<'_> {
             (Some(spec), _) => {
                 let close_cuts = solver.sound().is_some_and(|(_, solver)| !solver.structured);
                 let folder = self.resolver.document.folder_of(&["fields", field, "mesh", "path"]);
-                let built = spec.build(folder, close_cuts, &mut self.files);
+                let built = spec.build(folder, close_cuts, &mut self.resolver.files);
                 let (mesh, warnings) = self.accept(&path, built)?;
                 for warning in warnings {
                     self.warn(&owned(&path), &warning, "`tenon mesh FILE` shows what was read");

@@ -20,7 +20,6 @@ use crate::{Case, Diagnostic, Document, Method, Severity, overrides};
 use indexmap::IndexMap;
 use serde::de::DeserializeOwned;
 use serde_json::Value as Json;
-use std::path::PathBuf;
 use tenon_sdk::boundary::Chosen;
 use tenon_sdk::prelude::*;
 use tenon_sdk::{Description, Kind};
@@ -117,7 +116,7 @@ fn check_tree(
     let parameters = &Parameters::read(document, root.child("parameters"), diagnostics);
     let mut resolver = Resolver::new(document, parameters, catalogue);
     let resolved = resolver.whole::<CaseFile>(root);
-    let mut checker = Checker { resolver, resolved, fields: IndexMap::new(), files: Vec::new() };
+    let mut checker = Checker { resolver, resolved, fields: IndexMap::new() };
     let case = if checker.resolved.is_null() { Case::default() } else { finish(&mut checker) };
     diagnostics.append(&mut checker.resolver.diagnostics);
     case
@@ -156,7 +155,6 @@ struct Checker<'a> {
     resolver: Resolver<'a>,
     resolved: Json,
     fields: IndexMap<String, Draft>,
-    files: Vec<PathBuf>,
 }
 
 fn owned(path: &[&str]) -> Path {
@@ -324,7 +322,7 @@ impl Checker<'_> {
             memory,
             units,
             expectations,
-            files: std::mem::take(&mut self.files),
+            files: std::mem::take(&mut self.resolver.files),
             resolved: self.resolved.take(),
         }
     }

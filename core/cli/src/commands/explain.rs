@@ -143,6 +143,7 @@ fn kind_of(schema: Schema) -> String {
         Form::Number { whole } => if whole { "whole number" } else { "number" }.into(),
         Form::Formula(variables) => format!("formula of {}", variables.join(", ")),
         Form::Text => "text".into(),
+        Form::Data => "path of a CSV file, or rows of numbers".into(),
         Form::Names => "name or list of names".into(),
         Form::Component(kind) => kind.into(),
         Form::List(items) if matches!(items.form(), Form::List(_)) => "list of lists".into(),

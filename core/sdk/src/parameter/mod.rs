@@ -2,8 +2,10 @@
 
 mod boundaries;
 mod choice;
+mod data;
 mod formula;
 
 pub use boundaries::Boundaries;
 pub use choice::{Choice, Chosen};
+pub use data::Data;
 pub use formula::{Formula, Space, SpaceTime, Variables};
