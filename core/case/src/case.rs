@@ -158,6 +158,13 @@ pub enum Reduction {
     Min,
     /// The greatest.
     Max,
+    /// A coordinate of an extreme.
+    Where {
+        /// 1 for the greatest value, and −1 for the least.
+        sign: f64,
+        /// The coordinate.
+        axis: usize,
+    },
 }
 
 /// A property of a history.

@@ -184,6 +184,10 @@ pub enum ResultSpec {
     Min(Over),
     /// The greatest value on a place.
     Max(Over),
+    /// One coordinate of the point where a formula is least.
+    WhereMin(Located),
+    /// One coordinate of the point where a formula is greatest.
+    WhereMax(Located),
     /// One number that a solver, a mover or the coupling gives.
     Value {
         /// Its name.
@@ -217,6 +221,27 @@ pub enum ResultSpec {
         /// What it is plotted against. Left out, the coordinate that it mainly runs along.
         against: Option<Abscissa>,
     },
+}
+
+/// A formula on a place, and a coordinate.
+#[parameters]
+pub struct Located {
+    #[serde(flatten)]
+    pub over: Over,
+    /// The coordinate.
+    pub along: Coordinate,
+}
+
+/// A coordinate.
+#[parameters]
+#[derive(Copy)]
+pub enum Coordinate {
+    /// The first.
+    X,
+    /// The second.
+    Y,
+    /// The third.
+    Z,
 }
 
 /// What a profile is plotted against.

@@ -65,6 +65,12 @@ impl Checker<'_> {
             ResultSpec::Rms(_) => self.reduced(name, Reduction::Rms),
             ResultSpec::Min(_) => self.reduced(name, Reduction::Min),
             ResultSpec::Max(_) => self.reduced(name, Reduction::Max),
+            ResultSpec::WhereMin(at) => {
+                self.reduced(name, Reduction::Where { sign: -1.0, axis: at.along as usize })
+            }
+            ResultSpec::WhereMax(at) => {
+                self.reduced(name, Reduction::Where { sign: 1.0, axis: at.along as usize })
+            }
             ResultSpec::Value { of, on }
                 if on.starts_with("coupling/") || on == "coupling" && WORK.contains(&&*of) =>
             {

@@ -25,6 +25,7 @@ impl Checker<'_> {
         for (name, result) in order.iter().filter_map(|&index| results.get_index(index)) {
             let unit = match result {
                 Measurement::Field { on, by: Reduction::Integral, .. } => self.of_integral(name, on),
+                Measurement::Field { by: Reduction::Where { .. }, .. } => Some("m".into()),
                 Measurement::Field { on, .. } => self.of_quantity(name, on),
                 Measurement::Value { of, on } => self.of_value(of, on.as_deref()),
                 Measurement::History { of, trend: Trend::Amplitude, .. } => {

@@ -55,8 +55,10 @@ impl Gauge {
                 Quadrature { sites: found.iter().map(|found| found.site).collect(), weights: vec![1.0] }
             }
             // Extremes are sought at the same sites whatever the mesh does.
-            Reduction::Min | Reduction::Max if self.revision.is_some() => return Ok(()),
-            Reduction::Min | Reduction::Max => {
+            Reduction::Min | Reduction::Max | Reduction::Where { .. } if self.revision.is_some() => {
+                return Ok(());
+            }
+            Reduction::Min | Reduction::Max | Reduction::Where { .. } => {
                 let mut rule = field.quadrature(&self.region.place)?;
                 if self.reading.holds_at_nodes() {
                     rule.sites.extend(field.mesh.node_sites(&self.region.place).1);
@@ -70,7 +72,10 @@ impl Gauge {
 
     /// The sites that depend on where the mesh has been, and not only on where it is.
     pub fn kept_sites(&self, field: &Field) -> Option<Vec<Site>> {
-        let is_kept = matches!(self.reduction, Reduction::Probe(_) | Reduction::Min | Reduction::Max);
+        let is_kept = matches!(
+            self.reduction,
+            Reduction::Probe(_) | Reduction::Min | Reduction::Max | Reduction::Where { .. }
+        );
         (is_kept && field.revision > 0).then(|| self.rule.sites.clone())
     }
 
@@ -90,6 +95,15 @@ impl Gauge {
         if self.revision != Some(field.revision) {
             self.renew(field)?;
             self.revision = Some(field.revision);
+        }
+        if let Reduction::Where { sign, axis } = self.reduction {
+            let values = self.reading.values(field, &self.rule.sites)?;
+            let best =
+                (0..values.len()).rev().max_by(|&a, &b| (sign * values[a]).total_cmp(&(sign * values[b])));
+            let best = best.filter(|_| !values.iter().any(|value| value.is_nan()));
+            return Ok(Some(
+                best.map_or(f64::NAN, |best| field.mesh.positions(&self.rule.sites[best..=best])[0][axis]),
+            ));
         }
         let (mut sum, mut size, mut extreme) = (0.0, 0.0, None::<f64>);
         for (batch, sites) in self.rule.sites.chunks(BATCH).enumerate() {
