@@ -12,6 +12,7 @@ mod element;
 mod factors;
 mod loads;
 mod matrices;
+mod offer;
 mod parameters;
 mod path;
 mod quantities;

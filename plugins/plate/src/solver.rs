@@ -4,6 +4,7 @@ use crate::dynamics::Dynamics;
 use crate::element::Elements;
 use crate::factors::Solvers;
 use crate::loads::{Load, Loads};
+use crate::offer::Offer;
 use crate::parameters::{Analysis, Kinematics, LoadKind, Problem};
 use crate::path::{self, Path};
 use crate::quantities::{self, Sampler};
@@ -11,7 +12,9 @@ use crate::spectrum::{Spectrum, typical_eigenvalue};
 use crate::statics::Statics;
 use crate::structure::Structure;
 use tenon_sdk::fem::{Newton, dot};
+use tenon_sdk::kinds::equilibrium::{Residual, Unknowns};
 use tenon_sdk::prelude::*;
+use tenon_sdk::{Answer, Question};
 
 /// Beyond this slope, a theory that takes it to be small is off by more than about a twentieth.
 const STEEP: f64 = 0.3;
@@ -105,6 +108,14 @@ impl Solver {
         self.loads.at(time, kinds, &self.problem, &mut self.structure)
     }
 
+    fn offer(&mut self) -> Result<Offer<'_>> {
+        let scaled = self.problem.scaled.as_deref().unwrap_or(&LoadKind::ALL);
+        let (scaled, fixed): (Vec<_>, Vec<_>) =
+            LoadKind::ALL.into_iter().partition(|kind| scaled.contains(kind));
+        let loads = [self.load(0.0, &fixed)?, self.load(0.0, &scaled)?];
+        Offer::new(&mut self.structure, loads)
+    }
+
     /// Lists the held unknowns too, since the next case may hold others.
     fn hand_over(&mut self, state: &mut State) -> Result<()> {
         let (constraints, count) =
@@ -171,6 +182,13 @@ impl Instance for Solver {
                 .nested("spectrum", &mut self.spectrum)
                 .and_then(|()| state.nested("path", &mut self.path)),
         }
+    }
+
+    fn answer(&mut self, question: &Question) -> Result<Option<Answer>> {
+        if let Some(answer) = question.serve(|_: Unknowns| self.offer().map(|offer| offer.describe()))? {
+            return Ok(Some(answer));
+        }
+        question.serve(|request: Residual| self.offer()?.at(&request))
     }
 
     fn curve(&mut self, _name: &str) -> Result<Vec<Vec<f64>>> {

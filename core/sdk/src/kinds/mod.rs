@@ -3,6 +3,7 @@
 mod accelerator;
 mod coupler;
 mod dense;
+pub mod equilibrium;
 mod field_solver;
 mod linear_solver;
 mod mapper;
