@@ -47,6 +47,13 @@ pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
     y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
 }
 
+/// The greatest magnitude, or NaN if there is one.
+pub fn peak(values: &[f64]) -> f64 {
+    values
+        .iter()
+        .fold(0.0, |most, value| if value.abs() <= most || most.is_nan() { most } else { value.abs() })
+}
+
 /// A x, for a symmetric matrix of which both triangles are stored.
 pub fn symmetric_product(matrix: &sprs::CsMat<f64>, x: &[f64]) -> Vec<f64> {
     let (starts, rows, values) = (matrix.proper_indptr(), matrix.indices(), matrix.data());

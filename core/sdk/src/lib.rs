@@ -59,7 +59,7 @@ pub use curve::{Curve, Entry};
 pub use declaration::{Ability, Circumstance, Declaration, Location, Quantity};
 pub use host::Host;
 pub use instance::{Answer, Extension, Instance, Question};
-pub use parameter::{Boundaries, Choice, Data, Formula, Space, SpaceTime, Variables};
+pub use parameter::{Boundaries, Choice, Data, Formula, Space, SpaceTime, Variables, by_group};
 pub use samples::Samples;
 pub use state::{On, Snapshot, State};
 pub use tenon_abi::{Error, Fault, Result};

@@ -1,8 +1,8 @@
 //! One point of a material, along a path on which each component has its stress or its strain given.
 
 use crate::rating::{PLASTIC, RATIO, ROOM, burzynski};
-use tenon_continuum::peak;
 use tenon_sdk::Fault;
+use tenon_sdk::fem::peak;
 use tenon_sdk::formula::significant;
 use tenon_sdk::nalgebra::{Matrix6, Vector6};
 use tenon_sdk::prelude::*;

@@ -4,8 +4,10 @@ mod boundaries;
 mod choice;
 mod data;
 mod formula;
+mod groups;
 
 pub use boundaries::Boundaries;
 pub use choice::{Choice, Chosen};
 pub use data::Data;
 pub use formula::{Formula, Space, SpaceTime, Variables};
+pub use groups::by_group;

@@ -2,9 +2,9 @@
 
 use super::equations::{Balance, Tangent};
 use super::solver::Solver;
-use tenon_continuum::{Algebra, peak};
+use tenon_continuum::Algebra;
 use tenon_sdk::Fault;
-use tenon_sdk::fem::{Constraints, Numbering, add_scaled};
+use tenon_sdk::fem::{Constraints, Numbering, add_scaled, peak};
 use tenon_sdk::prelude::*;
 
 /// The most unknowns that are factored in 1D, 2D and 3D. Time steps reuse a factorisation, and may have more.

@@ -2,9 +2,9 @@
 
 use super::equations::Tangent;
 use super::solver::Solver;
+use tenon_continuum::Algebra;
 use tenon_continuum::flux::balance;
-use tenon_continuum::{Algebra, peak};
-use tenon_sdk::fem::add_scaled;
+use tenon_sdk::fem::{add_scaled, peak};
 use tenon_sdk::mesh::vector::dot;
 use tenon_sdk::prelude::*;
 

@@ -4,7 +4,8 @@ use super::Heat;
 use super::boundary::{Applied, Boundary, RECEIVED};
 use super::equations::{Balance, Body, Past};
 use super::parameters::Integrator;
-use tenon_continuum::{Algebra, Rule, Space, Style, by_group};
+use tenon_continuum::{Algebra, Rule, Space, Style};
+use tenon_sdk::by_group;
 use tenon_sdk::prelude::*;
 
 /// The first guess of a steady solve whose case names no temperature at all.
@@ -81,7 +82,8 @@ impl Component for Heat {
 
     fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
         let (names, usual) = (Vec::from_iter(self.groups.keys()), &self.material);
-        let material_of = by_group(&setup.mesh, &names, "conductivity", usual.conductivity.is_some())?;
+        let material_of =
+            by_group(&setup.mesh, &names, ("conductivity", "material"), usual.conductivity.is_some())?;
         let own = self.groups.iter().map(|(name, each)| {
             each.complete(usual, setup.transient).map_err(|error| error.in_key(name).in_key("groups"))
         });

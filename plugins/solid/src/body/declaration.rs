@@ -9,7 +9,8 @@ use super::rigid::pin;
 use super::solver::{Problem, Solver};
 use super::supports::Supports;
 use crate::rating::{PLASTIC, ROOM};
-use tenon_continuum::{Space, Style, by_group};
+use tenon_continuum::{Space, Style};
+use tenon_sdk::by_group;
 use tenon_sdk::prelude::*;
 
 impl Component for Solid {
@@ -82,7 +83,8 @@ impl Component for Solid {
     fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
         self.check(setup.mesh.dimension(), setup.transient)?;
         let (names, moves) = (Vec::from_iter(self.groups.keys()), setup.transient && self.has_density());
-        let substance_of = by_group(&setup.mesh, &names, "material", self.matter.material.is_some())?;
+        let substance_of =
+            by_group(&setup.mesh, &names, ("material", "material"), self.matter.material.is_some())?;
         let own = self
             .groups
             .iter()

@@ -4,8 +4,8 @@ use super::cell::{Cell, Kinematics};
 use super::supports::Supports;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use tenon_continuum::{Algebra, Rule, Space, peak};
-use tenon_sdk::fem::dot;
+use tenon_continuum::{Algebra, Rule, Space};
+use tenon_sdk::fem::{dot, peak};
 use tenon_sdk::prelude::*;
 use tenon_sdk::voigt::times;
 

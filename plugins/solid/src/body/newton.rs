@@ -4,8 +4,8 @@ use super::cell::Kinematics;
 use super::equations::{Passage, Response, Tangent};
 use super::rigid::Motions;
 use super::solver::Problem;
-use tenon_continuum::{Algebra, peak};
-use tenon_sdk::fem::{Constraints, Numbering, add_scaled, dot};
+use tenon_continuum::Algebra;
+use tenon_sdk::fem::{Constraints, Numbering, add_scaled, dot, peak};
 use tenon_sdk::prelude::*;
 
 /// The most unknowns that are factored in 2D and in 3D. Time steps reuse a factorisation, and may have more.

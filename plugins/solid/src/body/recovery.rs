@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use tenon_continuum::Rule;
 use tenon_continuum::flux::balance;
 use tenon_sdk::fem::add_scaled;
-use tenon_sdk::mesh::vector::{add, dot, scale};
+use tenon_sdk::mesh::vector::{add, distance, dot, scale};
 use tenon_sdk::nalgebra::DMatrix;
 use tenon_sdk::prelude::*;
 use tenon_sdk::voigt::{von_mises, with_shear};
@@ -56,6 +56,22 @@ fn at_points(
             .collect(),
         _ => vec![if quantity == RATIO { 1.0 } else { 0.0 }; count * width],
     })
+}
+
+/// A part of the history at the point that is nearest to a site.
+fn at_nearest(body: &Body, moment: &Moment, quantity: &str, site: &Site, value: &mut [f64]) {
+    let (cell, local) = (site.entity.cell as usize, body.space.local(site));
+    let (rule, (batch, points)) = (body.space.rule(cell, Rule::Stiffness), &body.homes[cell]);
+    let nearest = (0..rule.len())
+        .min_by(|&a, &b| distance(rule[a].0, local).total_cmp(&distance(rule[b].0, local)))
+        .unwrap_or_default();
+    let (batch, layout) = (&body.batches[*batch], &body.substances[body.batches[*batch].substance].layout);
+    let history = &batch.read(&moment.records).history
+        [(points.start + nearest - batch.points.start) * layout.width()..];
+    match layout.find(quantity).filter(|part| part.len() == value.len()) {
+        Some(part) => value.copy_from_slice(&history[part]),
+        None => value.fill(0.0),
+    }
 }
 
 impl Recovery {
@@ -243,6 +259,9 @@ impl Recovery {
                 value[0] =
                     rate(&stress, ratio[0]).min(if around(1) > 0.0 { around(0) } else { f64::INFINITY });
             }
+        } else if !["stress", "strain", "temperature", PLASTIC].contains(&quantity) {
+            // What else a material keeps may be a flag or a time, which must not be fitted.
+            outputs.for_each(|(site, value)| at_nearest(body, moment, quantity, site, value));
         } else {
             self.recover(body, moment, (quantity, width))?;
             outputs.for_each(|(site, value)| self.interpolate(body, quantity, site, value));

@@ -2,8 +2,8 @@
 
 use super::supports::{AXES, Supports};
 use std::collections::BTreeMap;
-use tenon_continuum::{Space, peak};
-use tenon_sdk::fem::add_scaled;
+use tenon_continuum::Space;
+use tenon_sdk::fem::{add_scaled, peak};
 use tenon_sdk::formula::significant;
 use tenon_sdk::mesh::Bounds;
 use tenon_sdk::mesh::vector::{add, blend, cross, dot, length, scale, subtract, unit};

@@ -4,9 +4,8 @@ use super::equations::Passage;
 use super::loads::Applied;
 use super::newton::{Balance, Newton};
 use super::solver::Problem;
-use tenon_continuum::peak;
 use tenon_sdk::Fault;
-use tenon_sdk::fem::add_scaled;
+use tenon_sdk::fem::{add_scaled, peak};
 use tenon_sdk::formula::significant;
 use tenon_sdk::prelude::*;
 

@@ -46,9 +46,11 @@ const UTILISATION: &str = "utilisation";
 const TENSOR: &str = "plastic_tensor";
 
 fn flows() -> Declaration {
-    Declaration::default()
-        .give(Quantity::scalar(PLASTIC, "", "the equivalent plastic strain"))
-        .give(Quantity::scalar(TENSOR, "", "the plastic strain, as a tensor").with_components(&COMPONENTS))
+    Declaration::default().give(Quantity::scalar(PLASTIC, "", "the equivalent plastic strain")).give(
+        Quantity::scalar(TENSOR, "", "the plastic strain, as a tensor")
+            .with_components(&COMPONENTS)
+            .on(Location::Cells),
+    )
 }
 
 impl Component for Elastic {
