@@ -137,20 +137,23 @@ pub trait PlateElement: Send {
     ) -> Reply<()>;
 }
 
+/// The points of a material, and the times at which their step begins and ends.
+#[repr(C)]
+#[derive(abi_stable::StableAbi)]
+pub struct Points<'a> {
+    pub times: [f64; 2],
+    pub strains: RSlice<'a, [f64; 6]>,
+    pub temperatures: RSlice<'a, f64>,
+    pub history: RSliceMut<'a, f64>,
+    pub stresses: RSliceMut<'a, [f64; 6]>,
+    pub tangents: RSliceMut<'a, [[f64; 6]; 6]>,
+}
+
 #[sabi_trait]
 pub trait Material: Send {
     fn ask(&mut self, name: RStr<'_>, revision: u32, request: Message) -> Reply<ROption<Message>>;
     fn layout(&mut self) -> Reply<Message>;
     fn free_strains(&mut self, temperatures: RSlice<'_, f64>, strains: RSliceMut<'_, [f64; 6]>) -> Reply<()>;
     #[sabi(last_prefix_field)]
-    fn step(
-        &mut self,
-        start: f64,
-        end: f64,
-        strains: RSlice<'_, [f64; 6]>,
-        temperatures: RSlice<'_, f64>,
-        history: RSliceMut<'_, f64>,
-        stresses: RSliceMut<'_, [f64; 6]>,
-        tangents: RSliceMut<'_, [[f64; 6]; 6]>,
-    ) -> Reply<()>;
+    fn step(&mut self, points: Points<'_>) -> Reply<()>;
 }

@@ -56,7 +56,7 @@ struct Camera<'a> {
 
 /// Those along which a shot has any extent.
 fn axes(shot: &Shot) -> impl Iterator<Item = usize> + use<> {
-    let bounds = Bounds::around(&*shot.nodes);
+    let bounds = Bounds::around(&shot.nodes);
     (0..3).filter(move |&axis| bounds.high[axis] - bounds.low[axis] > 1e-9 * bounds.diagonal())
 }
 

@@ -229,7 +229,7 @@ impl<'a> Plots<'a> {
             [only] => only.levels.iter().map(|level| (refined(level), level)).collect(),
             rows => rows.iter().map(|row| (row.label(), &row.finest)).collect(),
         };
-        let mut all: IndexMap<(&str, [usize; 2]), (&Curve, Vec<Trace>)> = IndexMap::new();
+        let mut all: IndexMap<_, (&Curve, Vec<Trace>)> = IndexMap::new();
         for (name, level) in
             levels.iter().filter(|(_, level)| level.status == Status::Ok).take(MOST_TRACES * MOST_SHEETS + 1)
         {

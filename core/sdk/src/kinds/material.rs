@@ -139,20 +139,12 @@ impl tables::Material for Exported<dyn Material> {
         })
     }
 
-    fn step(
-        &mut self,
-        start: f64,
-        end: f64,
-        strains: RSlice<'_, Voigt>,
-        temperatures: RSlice<'_, f64>,
-        history: RSliceMut<'_, f64>,
-        stresses: RSliceMut<'_, Voigt>,
-        tangents: RSliceMut<'_, [Voigt; 6]>,
-    ) -> Reply<()> {
+    fn step(&mut self, points: tables::Points<'_>) -> Reply<()> {
+        let tables::Points { times, strains, temperatures, history, stresses, tangents } = points;
         let (stresses, tangents): (&mut [Voigt], &mut [[Voigt; 6]]) = (stresses.into(), tangents.into());
         self.call(|material| {
             material.respond(MaterialPoints::new(
-                [start, end],
+                times,
                 (&strains, &temperatures),
                 history.into(),
                 (stresses, tangents),
@@ -174,14 +166,13 @@ impl Material for Imported<Table> {
 
     fn respond(&mut self, points: MaterialPoints) -> Result<()> {
         let MaterialPoints { times, strains, temperatures, history, stresses, tangents } = points;
-        unwrap_reply(self.table.step(
-            times[0],
-            times[1],
-            strains.into(),
-            temperatures.into(),
-            history.into(),
-            stresses.into(),
-            tangents.into(),
-        ))
+        unwrap_reply(self.table.step(tables::Points {
+            times,
+            strains: strains.into(),
+            temperatures: temperatures.into(),
+            history: history.into(),
+            stresses: stresses.into(),
+            tangents: tangents.into(),
+        }))
     }
 }

@@ -26,9 +26,10 @@ pub struct Recovery {
     reactions: Option<[Vec<Vec<f64>>; 3]>,
 }
 
-/// The equivalent stresses, each from a stress and a ratio.
-const RATED: [(&str, fn(&Voigt, f64) -> f64); 2] =
-    [("von_mises", |stress, _| von_mises(stress)), ("burzynski", burzynski)];
+/// An equivalent stress, from a stress and a ratio.
+type Rating = fn(&Voigt, f64) -> f64;
+
+const RATED: [(&str, Rating); 2] = [("von_mises", |stress, _| von_mises(stress)), ("burzynski", burzynski)];
 
 /// A quantity at the points of a batch, with `width` numbers for each. A material that lacks it has zeros.
 fn at_points(
@@ -148,12 +149,7 @@ impl Recovery {
     }
 
     /// For each corner the greatest equivalent stress at a point of its cells, and whether one of those has yielded.
-    fn bound(
-        &mut self,
-        body: &Body,
-        moment: &Moment,
-        (quantity, rate): (&str, fn(&Voigt, f64) -> f64),
-    ) -> Result<()> {
+    fn bound(&mut self, body: &Body, moment: &Moment, (quantity, rate): (&str, Rating)) -> Result<()> {
         if self.fields.contains_key(quantity) {
             return Ok(());
         }

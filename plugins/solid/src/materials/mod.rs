@@ -58,11 +58,10 @@ impl Component for Elastic {
     const NAME: &str = "Elastic";
 
     fn declare() -> Declaration {
-        Declaration::default().give(Quantity::scalar(
-            UTILISATION,
-            "",
-            "with a `yield_stress`: the Burzyński stress over it",
-        ))
+        Declaration::default().give(
+            Quantity::scalar(UTILISATION, "", "with a `yield_stress`: the Burzyński stress over it")
+                .on(Location::Cells),
+        )
     }
 
     fn amend(&self, mut declaration: Declaration) -> Declaration {
