@@ -55,6 +55,13 @@ pub fn trials() -> Vec<(String, Vec<&'static str>)> {
         (shipped("solid/burzynski-bar"), vec![]),
         (shipped("solid/elastic-flap"), vec!["size=0.2", "time.end=1"]),
         (shipped("solid/tension-shear"), vec![]),
+        (shipped("forming/tube-expansion"), vec![]),
+        (shipped("forming/corner-filling"), vec![]),
+        (shipped("forming/bent-tube"), vec![]),
+        (crate::forming::history(), vec![]),
+        (shipped("stability/pyramid"), vec![]),
+        (shipped("frames/two-spans"), vec![]),
+        (crate::stability::ARCH.into(), vec![]),
     ];
     let law = |name: &str| {
         (

@@ -52,7 +52,11 @@ fn every_bundled_solver_passes() {
 
 #[test]
 fn every_other_bundled_component_passes() {
-    bundled(false).iter().for_each(|name| assert_passes(&Folder::new(), name, &[]));
+    // A material that wraps another has no defaults to be tried with.
+    let folder = Folder::with_case(&shipped("forming/necking-sheet"));
+    bundled(false).iter().for_each(|name| {
+        assert_passes(&folder, name, if name == "Necking" { &["--case", "case.ron"] } else { &[] })
+    });
 }
 
 /// A broken component, the start of the title of a check that it must fail, and some of what is found.

@@ -85,6 +85,12 @@ impl Folder {
         self.tenon(&arguments)
     }
 
+    /// The rows of a curve or a table of `out/case`, without its headings.
+    pub fn rows(&self, name: &str) -> Vec<Vec<String>> {
+        let rows = csv::Reader::from_path(self.path(&format!("out/case/{name}.csv"))).unwrap().into_records();
+        rows.map(|row| row.unwrap().iter().map(Into::into).collect()).collect()
+    }
+
     /// A column of `out/case/history.csv`.
     pub fn history(&self, name: &str) -> Vec<f64> {
         let mut file = csv::Reader::from_path(self.path("out/case/history.csv")).unwrap();
@@ -145,6 +151,13 @@ pub fn verify(name: &str) {
 #[track_caller]
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
+/// One result of each row of a shipped study.
+pub fn studied(name: &str, result: &str) -> Vec<f64> {
+    let study = project().join(format!("cases/{name}.ron"));
+    let found = Folder::new().tenon(&["study", study.to_str().unwrap(), "--json"]).ends(0, &[]).json();
+    found["rows"].as_array().unwrap().iter().map(|row| number(&row["results"][result])).collect()
 }
 
 /// Asserts a relative error.
