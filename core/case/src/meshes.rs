@@ -249,7 +249,7 @@ impl MeshSpec {
                 })?;
                 mesh
             }
-            Self::Members(members) => return Ok((members.build()?, Vec::new())),
+            Self::Members(members) => members.build()?,
             Self::Part(_) => Mesh::default(),
             Self::Polygon { outline, holes, circles, smooth, cell_size } => {
                 rounded((outline, *smooth), holes, circles, *cell_size)?

@@ -58,7 +58,10 @@ impl Mesh {
 
     /// The first of these cells that is flat or inverted at some corner.
     pub fn first_inverted(&self, mut cells: Range<usize>) -> Option<Entity> {
-        let inverted = |&cell: &usize| self.least_at_corners(cell, |[a, b, c]| dot(cross(a, b), c)) <= 0.0;
+        // Lines and faces in space may face any way.
+        let inverted = |&cell: &usize| {
+            !self.embedded && self.least_at_corners(cell, |[a, b, c]| dot(cross(a, b), c)) <= 0.0
+        };
         let Some([along, across, _]) = self.block_cells().filter(|_| self.dimension() > 1) else {
             return cells.find(inverted).map(Entity::cell);
         };

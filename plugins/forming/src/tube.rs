@@ -232,7 +232,8 @@ impl Process for CornerFilling {
             let layers = [0.0, -own[0]].map(|across| {
                 [direction[0] * strength + across, direction[1] * strength + across, across, 0.0, 0.0, 0.0]
             });
-            let allowed = layers.map(|stress| limit.at(tenon_sdk::voigt::trace(&stress) / 3.0).0);
+            let allowed =
+                layers.map(|stress| limit.towards(tenon_sdk::voigt::trace(&stress) / (3.0 * strength)));
             course.step(limit, &own, unit * own[1], &layers[usize::from(allowed[1] > allowed[0])]);
             if has_arrived {
                 course.rows.iter_mut().for_each(|row| row[0] = row[0].min(self.pressure));
