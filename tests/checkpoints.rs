@@ -154,7 +154,8 @@ fn every_shipped_transient_case_resumes_to_the_same_bits() {
 fn every_solver_mover_scheme_accelerator_and_mapper_resumes_to_the_same_bits() {
     let used = assert_resumed_alike(variations());
     for component in Folder::new().tenon(&["plugins", "--json"]).json()["components"].as_array().unwrap() {
-        let has_no_state = ["linear solver", "plate element"].contains(&component["kind"].as_str().unwrap());
+        let has_no_state =
+            ["linear solver", "plate element", "material"].contains(&component["kind"].as_str().unwrap());
         assert!(
             has_no_state || used.contains(&crate::coupling::rollback::known_as(component)),
             "add a variation for {component}"

@@ -50,7 +50,7 @@ fn limit_analysis_finds_the_factor_and_the_hinges() {
         r#"Case(fields: { "frame": (
             mesh: Members(nodes: { "a": (0, 0), "b": (0, 4), "c": (4, 4), "d": (8, 4), "e": (8, 0) },
                 members: { "portal": (through: ["a", "b", "c", "d", "e"]) }),
-            solver: Frame(mode: Check, young: 210e9, yield_stress: 200e6, allowable_stress: 190e6,
+            solver: FrameDesign(mode: Check, young: 210e9, yield_stress: 200e6, allowable_stress: 190e6,
                 section: (depth: 0.2, web: 0.01, width: 0.1, flange: 0.02), supports: { "a": Clamped, "e": Clamped },
                 extreme_loads: { "b": (x: 50e3), "c": (y: -50e3) }),
         ) }, results: { "collapse": Value(of: "collapse_factor", on: "frame") })"#,

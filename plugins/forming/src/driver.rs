@@ -129,6 +129,7 @@ impl<P: Process> Instance for Driver<P> {
         if !state.handing_over() {
             state.count("solved", &mut solved)?;
         }
+        self.course.take_if(|_| solved == 0);
         if solved > 0 { self.solve() } else { Ok(()) }
     }
 

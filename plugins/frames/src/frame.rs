@@ -2,7 +2,7 @@
 //!
 //! A moment is positive where it stretches the right-hand side of its member, as sagging does in a beam from left to right.
 
-use crate::parameters::{Frame, Linear, Load, Mode, Section, Support};
+use crate::parameters::{FrameDesign, Linear, Load, Mode, Section, Support};
 use std::collections::BTreeMap;
 use tenon_sdk::by_group;
 use tenon_sdk::fem::{Constraints, peak};
@@ -28,7 +28,7 @@ pub struct Element {
 }
 
 pub struct Structure {
-    pub keys: Frame,
+    pub keys: FrameDesign,
     pub mesh: Mesh,
     pub elements: Vec<Element>,
     pub constraints: Constraints,
@@ -113,7 +113,7 @@ fn require_supports(mesh: &Mesh, held: &[usize], size: f64) -> Result<()> {
     Ok(())
 }
 
-impl Frame {
+impl FrameDesign {
     /// The least and the greatest flange of a section, as the mode needs them.
     fn range(&self, section: &Section) -> Result<[f64; 2]> {
         match (self.mode, section.flange, section.flange_range) {
@@ -131,7 +131,7 @@ impl Frame {
 }
 
 impl Structure {
-    pub fn new(keys: Frame, mesh: Mesh) -> Result<Self> {
+    pub fn new(keys: FrameDesign, mesh: Mesh) -> Result<Self> {
         let bounds = Bounds::around(&mesh.nodes);
         if mesh.dimension() != 1 || bounds.high[2] - bounds.low[2] > 1e-9 * bounds.diagonal() {
             return Err(Error::input("a frame needs a mesh of lines in the x-y plane")

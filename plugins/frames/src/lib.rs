@@ -9,4 +9,4 @@ mod parameters;
 mod program;
 mod solver;
 
-tenon_sdk::export!(parameters::Frame);
+tenon_sdk::export!(parameters::FrameDesign);

@@ -9,7 +9,7 @@ use tenon_sdk::prelude::*;
 /// dead and the extreme load, it may yield but not collapse. The theory is first-order bending: axial force and shear do
 /// not weaken a section, and nothing buckles.
 #[parameters]
-pub struct Frame {
+pub struct FrameDesign {
     /// What to do.
     pub mode: Mode,
     /// The section of the members.

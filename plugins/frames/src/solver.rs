@@ -4,7 +4,7 @@ use crate::check::{Checked, Kind, greatest_moment, worst};
 use crate::design::Scaling;
 use crate::elastic::Elastic;
 use crate::frame::Structure;
-use crate::parameters::Frame;
+use crate::parameters::FrameDesign;
 use tenon_sdk::Entry;
 use tenon_sdk::fem::peak;
 use tenon_sdk::prelude::*;
@@ -30,9 +30,9 @@ struct Solver {
     found: Option<(Checked, Scaling)>,
 }
 
-impl Component for Frame {
+impl Component for FrameDesign {
     type Kind = dyn FieldSolver;
-    const NAME: &str = "Frame";
+    const NAME: &str = "FrameDesign";
 
     fn declare() -> Declaration {
         let of_cells = |name, unit, about| Quantity::scalar(name, unit, about).on(Location::Cells);

@@ -7,7 +7,7 @@ use tenon_gas::{DENSITY, PRESSURE, Problem};
 use tenon_sdk::mesh::vector::{add, blend, combine, dot};
 use tenon_sdk::prelude::*;
 
-const GIVEN: [&str; 6] = ["pressure", "density", "temperature", "pressure_coefficient", "force", "moment"];
+const GIVEN: [&str; 6] = ["pressure", "density", "temperature", "pressure_coefficient", "traction", "moment"];
 
 pub fn declare() -> Declaration {
     let flow = quantities::declare().gives.into_iter().filter(|quantity| GIVEN.contains(&&*quantity.name));

@@ -276,6 +276,9 @@ impl Instance for Driver {
         if !state.handing_over() {
             state.count("solved", &mut solved)?;
         }
+        if solved == 0 {
+            (self.reached, self.rows) = (self.keys.rest(&self.layout), Vec::new());
+        }
         if solved > 0 && self.rows.is_empty() { self.solve() } else { Ok(()) }
     }
 

@@ -203,6 +203,9 @@ impl Instance for Section {
     fn state(&mut self, state: &mut State) -> Result<()> {
         let mut solved = usize::from(self.solved);
         state.count("solved", &mut solved)?;
+        if solved == 0 {
+            (self.solved, self.values, self.profile) = (false, [f64::NAN; VALUES.len()], None);
+        }
         if solved > 0 && !self.solved { self.work_out().map(drop) } else { Ok(()) }
     }
 

@@ -253,6 +253,7 @@ impl Instance for Solver {
         if !state.handing_over() {
             state.count("solved", &mut solved)?;
         }
+        self.analysis.take_if(|_| solved == 0);
         if solved > 0 { self.solve() } else { Ok(()) }
     }
 
