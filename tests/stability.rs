@@ -58,7 +58,7 @@ fn the_pyramid_has_the_same_branches_however_it_is_turned() {
 
 #[test]
 fn typed_coefficients_have_their_class_and_their_branches() {
-    let table: [(&str, f64, &[(f64, bool)]); 4] = [
+    let table: [(_, _, &[_]); 4] = [
         ("-6, 1", 1.0, &[(2.0, false), (2.0, false), (-2.0, false), (-2.0, false)]),
         ("1, -0.5", 2.0, &[(2.0, false), (-1.0, false)]),
         ("3, 0.5", 3.0, &[(2.0, true), (1.0, true), (7.0 / 3.0, false), (7.0 / 3.0, false)]),
