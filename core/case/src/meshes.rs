@@ -203,8 +203,11 @@ impl MeshSpec {
                 (counts.product(), 2 + z.iter().count(), true)
             }
             Self::Disk { radius, cell_size } => (6.0 * (radius / cell_size).powi(2), 2, false),
-            Self::Polygon { outline, holes, cell_size, .. } => {
-                let inside = area(outline) - holes.iter().map(|hole| area(hole)).sum::<f64>();
+            Self::Polygon { outline, holes, smooth, cell_size, .. } => {
+                let spline = (*smooth && outline.iter().any(|point| *point != outline[0]))
+                    .then(|| Loop::spline(outline).corners(f64::INFINITY));
+                let inside = area(spline.as_ref().unwrap_or(outline))
+                    - holes.iter().map(|hole| area(hole)).sum::<f64>();
                 (inside.max(0.0) / (0.433 * cell_size * cell_size), 2, false)
             }
         };
@@ -293,9 +296,14 @@ fn rounded(
     let smooth = smooth && outline.iter().any(|point| *point != outline[0]);
     let spline = smooth.then(|| Loop::spline(outline));
     let circles: Vec<Loop> = circles.iter().map(|&[x, y, radius]| Loop::circle([x, y], radius)).collect();
-    let corners = spline.as_ref().map_or(outline.to_vec(), |spline| spline.corners(cell_size));
-    let all: Vec<_> =
-        holes.iter().cloned().chain(circles.iter().map(|circle| circle.corners(cell_size))).collect();
+    // The mesher compares every pair of sides, and divides them further itself.
+    let divided = |curve: &Loop| {
+        let bends = curve.corners(f64::INFINITY);
+        let sides = bends.iter().zip(bends.iter().cycle().skip(1));
+        curve.corners(cell_size.max(1e-3 * sides.map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1])).sum::<f64>()))
+    };
+    let corners = spline.as_ref().map_or(outline.to_vec(), divided);
+    let all: Vec<_> = holes.iter().cloned().chain(circles.iter().map(divided)).collect();
     let mut mesh = polygon(&corners, &all, cell_size).map_err(|mut error| {
         // Their corners are not in the case.
         let hole = error
