@@ -182,6 +182,10 @@ fn hosts() -> BTreeMap<(String, String), (String, Vec<&'static str>, String)> {
         plate(&["fields.plate.mesh.shape=Quad", format!("fields.plate.solver.element={name}").leak()])
     });
     let others = accelerators.into_iter().chain(mappers).map(|setting| tube(setting.leak()));
+    let materials = [
+        (shipped("solid/burzynski-bar"), vec!["fields.bar.solver.material.method=VonMises"]),
+        (shipped("forming/necking-sheet"), vec![]),
+    ];
     let mut found = BTreeMap::new();
     let flow = (shipped("flow/shock-tube"), vec!["fields.gas.mesh.cells=(8, 2)", "time.end=0.01"]);
     for (case, settings) in [flow, plate(&[]), plate(&["fields.plate.solver.element=Morley"])]
@@ -190,6 +194,7 @@ fn hosts() -> BTreeMap<(String, String), (String, Vec<&'static str>, String)> {
         .chain(quads)
         .chain(others)
         .chain(trials())
+        .chain(materials)
     {
         for used in solve(&case, &settings).ends(0, &[]).json()["components"].as_array().unwrap() {
             let [kind, name, key] =
