@@ -52,7 +52,7 @@ struct Stage {
 #[derive(Copy)]
 enum Control {
     /// The total strain. A shear is that of the tensor, half the change of angle.
-    Strain(f64),
+    Strain(#[key(least = -100, most = 100)] f64),
     /// The stress.
     Stress(f64),
 }
