@@ -59,9 +59,9 @@ pub fn trials() -> Vec<(String, Vec<&'static str>)> {
         (shipped("forming/corner-filling"), vec![]),
         (shipped("forming/bent-tube"), vec![]),
         (crate::forming::history(), vec![]),
+        (crate::stability::ARCH.into(), vec![]),
         (shipped("stability/pyramid"), vec![]),
         (shipped("frames/two-spans"), vec![]),
-        (crate::stability::ARCH.into(), vec![]),
     ];
     let law = |name: &str| {
         (
