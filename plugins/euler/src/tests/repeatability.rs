@@ -68,11 +68,11 @@ fn a_window_repeats_bit_for_bit_after_a_rollback() {
         shaken.window();
         let (saved, random, time) =
             (Snapshot::of(&mut shaken.flow).unwrap(), shaken.random.clone(), shaken.time);
-        let forces = shaken.on(&mesh.exterior(), "force", 3).0;
+        let forces = shaken.on(&mesh.exterior(), "traction", 3).0;
         shaken.window();
         let first = Snapshot::of(&mut shaken.flow).unwrap();
         saved.roll_back(&mut shaken.flow).unwrap();
-        assert!(shaken.on(&mesh.exterior(), "force", 3).0 == forces);
+        assert!(shaken.on(&mesh.exterior(), "traction", 3).0 == forces);
         (shaken.random, shaken.time) = (random, time);
         shaken.window();
         assert!(first != saved && Snapshot::of(&mut shaken.flow).unwrap() == first, "{integrator:?}");
