@@ -13,10 +13,10 @@ fn edit(folder: &Folder, file: &str, old: &str, new: &str) {
 
 fn grow(folder: &Folder) {
     let tables = folder.read("core/abi/src/tables.rs");
-    assert_eq!(tables.matches("\n}\n").count(), tables.matches("#[sabi_trait]").count());
+    assert_eq!(tables.matches(";\n}\n").count(), tables.matches("#[sabi_trait]").count());
     folder.write(
         "core/abi/src/tables.rs",
-        tables.replace("\n}\n", "\n    fn novel(&self) -> u32 {\n        0\n    }\n}\n"),
+        tables.replace(";\n}\n", ";\n    fn novel(&self) -> u32 {\n        0\n    }\n}\n"),
     );
     edit(folder, "core/abi/Cargo.toml", "version = \"0.1.0\"", "version = \"0.1.1\"");
     // Each side offers the new method and calls the other's, and says what it got.
