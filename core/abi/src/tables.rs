@@ -7,7 +7,7 @@
 use crate::{Entity, Job, Message, Object, Point, Reply, Rule, Signal, Site};
 use abi_stable::sabi_trait;
 use abi_stable::sabi_types::RMut;
-use abi_stable::std_types::{RArc, RBox, ROption, RSlice, RSliceMut, RStr};
+use abi_stable::std_types::{RArc, RBox, ROption, RSlice, RSliceMut, RStr, RVec, Tuple2};
 
 /// The host, as one component instance sees it.
 pub type HostObject = Host_TO<'static, RArc<()>>;
@@ -31,6 +31,9 @@ pub trait Host: Send + Sync {
     fn run(&self, pieces: usize, job: Job) -> bool;
     fn warn(&self, warning: Message);
     fn progress(&self, fraction: f64);
+    fn rank(&self) -> Tuple2<usize, usize>;
+    fn send(&self, to: usize, stream: u32, message: RSlice<'_, u8>) -> Reply<()>;
+    fn receive(&self, from: usize, stream: u32) -> Reply<RVec<u8>>;
     fn enter(&self);
     #[sabi(last_prefix_field)]
     fn leave(&self);
@@ -156,4 +159,22 @@ pub trait Material: Send {
     fn free_strains(&mut self, temperatures: RSlice<'_, f64>, strains: RSliceMut<'_, [f64; 6]>) -> Reply<()>;
     #[sabi(last_prefix_field)]
     fn step(&mut self, points: Points<'_>) -> Reply<()>;
+}
+
+/// A message between ranks, after its sender.
+pub type Arrival = Tuple2<usize, RVec<u8>>;
+
+#[sabi_trait]
+pub trait Communicator: Send {
+    fn ask(&mut self, name: RStr<'_>, revision: u32, request: Message) -> Reply<ROption<Message>>;
+    fn rank(&mut self) -> Reply<Tuple2<usize, usize>>;
+    fn send(&mut self, to: usize, channel: u32, message: RSlice<'_, u8>) -> Reply<()>;
+    fn poll(&mut self, from: ROption<usize>, channel: u32) -> Reply<ROption<Arrival>>;
+    #[sabi(last_prefix_field)]
+    fn partition(
+        &mut self,
+        starts: RSlice<'_, u32>,
+        neighbours: RSlice<'_, u32>,
+        parts: usize,
+    ) -> Reply<Message>;
 }

@@ -1,7 +1,8 @@
 //! A case whose every name has been found and every number worked out.
 
-use crate::{Abscissa, Motion, Output, Time, short};
+use crate::{Abscissa, Motion, Output, Time, Whole, short};
 use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
 use tenon_sdk::formula::Program;
 use tenon_sdk::prelude::*;
 
@@ -40,6 +41,8 @@ pub struct Case {
 }
 
 /// A component, as the case chooses it and as it declares itself.
+#[derive(Serialize, Deserialize)]
+#[serde(bound = "")]
 pub struct Method<K: ?Sized> {
     /// Its name and parameters.
     pub choice: Choice<K>,
@@ -47,7 +50,14 @@ pub struct Method<K: ?Sized> {
     pub declaration: Declaration,
 }
 
+impl<K: ?Sized> Clone for Method<K> {
+    fn clone(&self) -> Self {
+        Self { choice: self.choice.clone(), declaration: self.declaration.clone() }
+    }
+}
+
 /// One mesh and what happens on it.
+#[derive(Default)]
 pub struct Field {
     /// The mesh, with its patches; empty if the solver needs none.
     pub mesh: Mesh,
@@ -59,6 +69,10 @@ pub struct Field {
     pub motion: Boundaries<Motion>,
     /// The other movers that could deform this mesh under this solver.
     pub other_movers: Vec<String>,
+    /// If it is split over ranks, what `mesh` is the outline of.
+    pub whole: Option<Whole>,
+    /// If there are several ranks and it is not, why.
+    pub obstacle: Option<String>,
 }
 
 /// The scaled Jacobian, which every field has.
@@ -76,13 +90,14 @@ pub fn quantities(solver: Option<&Declaration>) -> Vec<Quantity> {
 }
 
 /// Cells or boundary faces of a field.
-#[derive(Clone)]
+#[derive(Serialize, Deserialize, Clone)]
 pub struct Region {
     /// The field's name.
     pub field: String,
     /// The name of the boundary or group, unless it is the whole field.
     pub part: Option<String>,
-    /// The cells or faces, in increasing order.
+    /// The cells or faces, in increasing order. Another rank finds its own.
+    #[serde(skip)]
     pub place: Place,
 }
 
@@ -144,7 +159,7 @@ impl Exchange {
 pub const COORDINATES: [&str; 4] = ["x", "y", "z", "t"];
 
 /// How the values on a place become one number.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Serialize, Deserialize, Clone, Copy, PartialEq)]
 pub enum Reduction {
     /// The value at a point.
     Probe(Point),

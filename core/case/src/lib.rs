@@ -19,11 +19,13 @@ pub mod schema;
 pub mod study;
 mod text;
 mod tree;
+mod whole;
 
 pub use case::*;
-pub use check::{Catalogue, Checked, Input, MOST_STEPS, check, describe_memory, resolve};
+pub use check::{Catalogue, Checked, Input, MOST_STEPS, check, check_on, describe_memory, resolve};
 pub use diagnostic::{Diagnostic, Document, Position, Severity};
 pub use format::{Abscissa, CaseFile, Motion, Output, Time, expectations, names_in, patch_order};
 pub use tenon_mesh_files as mesh_files;
 pub use tenon_sdk::formula::{short, suggestion};
 pub use text::read_text;
+pub use whole::Whole;

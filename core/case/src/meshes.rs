@@ -1,6 +1,7 @@
 //! The meshes that a case can ask for.
 
 use crate::members::Members;
+use crate::whole::Lattice;
 use std::path::{Path, PathBuf};
 use tenon_mesh::generate::{Loop, annulus, block, check_size, clustered, disk, graded, polygon, triangulate};
 use tenon_mesh_files::{Options, read};
@@ -214,6 +215,35 @@ impl MeshSpec {
         Some(Size { cells, dimension, is_block })
     }
 
+    /// The coordinates along each axis, if its nodes stand at every combination of those before any `warp`.
+    fn axes(&self) -> Result<Vec<Vec<f64>>> {
+        match self {
+            Self::Rectangle { size, cells, origin, clustering, .. } => {
+                Ok([0, 1].map(|i| clustered(origin[i], origin[i] + size[i], cells[i], clustering[i])).into())
+            }
+            Self::Block { x, y, z, .. } => {
+                let axes = [("x", x), ("y", y)].into_iter().chain(z.iter().map(|z| ("z", z)));
+                axes.map(|(key, axis)| axis.coordinates().map_err(|error| error.in_key(key))).collect()
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    /// What generates its nodes one at a time, if it is such a block.
+    pub(crate) fn lattice(&self) -> Option<Result<Lattice>> {
+        let warp = match self {
+            Self::Rectangle { shape: CellShape::Quad, .. } => &None,
+            Self::Block { warp, curved: false, .. } => warp,
+            _ => return None,
+        };
+        Some(check_size(self.size()?.cells).and_then(|()| {
+            let axes = self.axes()?;
+            warp.iter()
+                .try_for_each(|warp| check_warp(warp, axes.len()).map_err(|error| error.in_key("warp")))?;
+            Ok(Lattice { axes, warp: warp.clone().unwrap_or_default() })
+        }))
+    }
+
     /// The mesh, and warnings about its file, whose path starts from `folder`. A block from a file
     /// is joined where it touches itself if `close_cuts`. What is read is added to `files`.
     pub fn build(
@@ -237,16 +267,12 @@ impl MeshSpec {
                 ));
             }
             &Self::Line { length, cells } => block(&[graded(0.0, length, cells, 1.0)]),
-            Self::Rectangle { size, cells, origin, shape, clustering } => {
-                let quads = block(
-                    &[0, 1].map(|i| clustered(origin[i], origin[i] + size[i], cells[i], clustering[i])),
-                );
+            Self::Rectangle { shape, .. } => {
+                let quads = block(&self.axes()?);
                 if matches!(shape, CellShape::Triangle) { triangulate(&quads) } else { quads }
             }
-            Self::Block { x, y, z, warp, curved } => {
-                let axes = [("x", x), ("y", y)].into_iter().chain(z.iter().map(|z| ("z", z)));
-                let axes = axes.map(|(key, axis)| axis.coordinates().map_err(|error| error.in_key(key)));
-                let mut mesh = block(&axes.collect::<Result<Vec<_>>>()?);
+            Self::Block { warp, curved, .. } => {
+                let mut mesh = block(&self.axes()?);
                 warp.iter().try_for_each(|warp| {
                     bend(&mut mesh, warp, *curved).map_err(|error| error.in_key("warp"))
                 })?;
@@ -275,11 +301,15 @@ impl MeshSpec {
             }
         };
         let Some(cell) = mesh.first_inverted(0..mesh.cell_count()) else { return Ok((mesh, Vec::new())) };
-        Err(Error::input(format!("cell {} of the mesh is flat or inverted", cell.cell))
-            .help("a `warp` must not fold or mirror the block, and no cell may be too small for its coordinates")
-            .at(mesh.geometry(cell).centre())
-            .in_key("warp"))
+        Err(folded(cell, mesh.geometry(cell).centre()))
     }
+}
+
+pub(crate) fn folded(cell: Entity, centre: Point) -> Error {
+    Error::input(format!("cell {} of the mesh is flat or inverted", cell.cell))
+        .help("a `warp` must not fold or mirror the block, and no cell may be too small for its coordinates")
+        .at(centre)
+        .in_key("warp")
 }
 
 /// A polygon whose outline may be a spline, and which may have round holes.
@@ -326,29 +356,31 @@ fn rounded(
     Ok(mesh)
 }
 
-fn bend(mesh: &mut Mesh, warp: &[Formula<Space>], curved: bool) -> Result<()> {
-    if warp.len() != mesh.dimension() {
-        return Err(Error::input(format!(
-            "`warp` has {} formulas for a block in {}D",
-            warp.len(),
-            mesh.dimension()
-        ))
-        .help("give one formula for each coordinate"));
+fn check_warp(warp: &[Formula<Space>], dimension: usize) -> Result<()> {
+    if warp.len() == dimension {
+        return Ok(());
     }
+    Err(Error::input(format!("`warp` has {} formulas for a block in {dimension}D", warp.len()))
+        .help("give one formula for each coordinate"))
+}
+
+pub(crate) fn warped(warp: &[Formula<Space>], plain: &[Point]) -> Result<Vec<Point>> {
+    let mut points = plain.to_vec();
+    for (axis, formula) in warp.iter().enumerate() {
+        points.iter_mut().zip(formula.at(plain, 0.0)?).for_each(|(point, value)| point[axis] = value);
+    }
+    Ok(points)
+}
+
+fn bend(mesh: &mut Mesh, warp: &[Formula<Space>], curved: bool) -> Result<()> {
+    check_warp(warp, mesh.dimension())?;
     if curved && mesh.dimension() != 2 {
         return Err(Error::input("a block in 3D cannot be `curved`").help("take that key out"));
     }
-    let warped = |plain: &[Point]| -> Result<Vec<Point>> {
-        let mut points = plain.to_vec();
-        for (axis, formula) in warp.iter().enumerate() {
-            points.iter_mut().zip(formula.at(plain, 0.0)?).for_each(|(point, value)| point[axis] = value);
-        }
-        Ok(points)
-    };
     let ends = mesh.sides().take_while(|_| curved).map(|edge| mesh.entity(edge).1);
     let (edges, middles): (Vec<_>, Vec<_>) =
         ends.map(|ends| ([ends[0], ends[1]], mesh.edge_middle(ends[0], ends[1]))).unzip();
-    mesh.nodes = warped(&mesh.nodes)?;
-    mesh.curve(edges.into_iter().zip(warped(&middles)?).collect());
+    mesh.nodes = warped(warp, &mesh.nodes)?;
+    mesh.curve(edges.into_iter().zip(warped(warp, &middles)?).collect());
     Ok(())
 }

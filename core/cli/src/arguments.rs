@@ -21,6 +21,9 @@ pub struct Arguments {
     /// Show no progress
     #[arg(long, short, global = true)]
     pub quiet: bool,
+    /// Under mpirun or srun, do not join the other processes
+    #[arg(long, global = true)]
+    pub alone: bool,
 }
 
 #[derive(Subcommand)]
@@ -93,6 +96,21 @@ pub enum Command {
     },
 }
 
+impl Command {
+    /// Whether it is one that `tenon` starts for itself, and which inherits a launcher's variables.
+    pub fn is_internal(&self) -> bool {
+        matches!(self, Self::Job | Self::Plugin(PluginCommand::Load { .. }))
+    }
+
+    /// Whether ranks other than the first have a part in it.
+    pub fn uses_ranks(&self) -> bool {
+        match self {
+            Self::Study { studying, .. } => !studying.slurm && !studying.gather,
+            other => matches!(other, Self::Run { .. } | Self::Check { .. } | Self::Verify { .. }),
+        }
+    }
+}
+
 #[derive(Subcommand)]
 pub enum PluginCommand {
     /// Start a plugin in ./NAME, with a working method, a case and a test
@@ -144,14 +162,14 @@ pub struct Solving {
     /// Change a parameter, or the value at a path such as time.end
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
-    /// The number of threads [default: one for each core]
+    /// The number of threads [default: one for each core, or for each rank]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
 }
 
 #[derive(Args, Default)]
 pub struct Studying {
-    /// The most runs at a time [default: as many as there are cores for]
+    /// The most runs at a time [default: as many as there are cores or ranks for]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub jobs: Option<u16>,
     /// The number of threads of each run [default: 1]
@@ -166,6 +184,23 @@ pub struct Studying {
     /// Stop a run after this wall time, in place of the study's `time_limit`
     #[arg(long, value_name = "SECONDS", value_parser = positive)]
     pub time_limit: Option<f64>,
+    /// Write a Slurm job array that runs the study, and run nothing
+    #[arg(long, conflicts_with_all = ["task", "gather"])]
+    pub slurm: bool,
+    /// Make only the runs of task I of N, counted from 0, and write no report
+    #[arg(long, value_name = "I/N", value_parser = task, conflicts_with = "gather")]
+    pub task: Option<[usize; 2]>,
+    /// Write the tables and the report from the runs that the tasks have made, and run nothing
+    #[arg(long, conflicts_with_all = ["fresh", "resume"])]
+    pub gather: bool,
+}
+
+fn task(text: &str) -> Result<[usize; 2], &'static str> {
+    let numbers =
+        text.split_once('/').and_then(|(task, count)| Some([task.parse().ok()?, count.parse().ok()?]));
+    numbers
+        .filter(|[task, count]| task < count)
+        .ok_or("give two whole numbers such as 0/8, the first below the second")
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {

@@ -5,6 +5,7 @@ mod cache;
 mod carried;
 mod commands;
 mod console;
+mod launcher;
 mod plugins;
 mod screen;
 mod signals;
@@ -13,30 +14,51 @@ use arguments::{Arguments, Command, PluginCommand};
 use clap::Parser;
 use commands::{Ending, Session, plugin};
 use console::Console;
+use launcher::Launch;
 use std::process::ExitCode;
 use std::sync::Arc;
 use tenon_case::{Diagnostic, Severity};
 use tenon_sdk::boundary::{catch, record_panics};
 
 fn main() -> ExitCode {
-    let Arguments { command, plugins, json, quiet } = Arguments::parse();
+    let (parsed, launch) = (Arguments::try_parse(), Launch::detect());
+    let Arguments { command, plugins, json, quiet, alone } = match parsed {
+        Ok(arguments) => arguments,
+        Err(_) if launch.is_some_and(|launch| launch.rank > 0) => return ExitCode::SUCCESS,
+        Err(error) => error.exit(),
+    };
+    let launch = launch.filter(|_| !alone && !command.is_internal());
 
     record_panics();
     let console = Arc::new(Console::new(json, quiet));
-    let ending = catch(|| Ok(execute(command, &plugins, &console))).unwrap_or_else(|panic| {
+    match launch {
+        Some(launch) if launch.rank > 0 && command.uses_ranks() => {
+            match guarded(|| commands::follow(launch, &plugins)) {
+                Ok(()) => ExitCode::SUCCESS,
+                Err(error) => console.finish(Err(error)),
+            }
+        }
+        Some(launch) if launch.rank > 0 => ExitCode::SUCCESS,
+        _ => console.finish(guarded(|| execute(command, &plugins, &console, launch))),
+    }
+}
+
+fn guarded<T>(work: impl FnOnce() -> Result<T, Diagnostic>) -> Result<T, Diagnostic> {
+    catch(|| Ok(work())).unwrap_or_else(|panic| {
         let help = "this is a bug in Tenon: please report it, with the case";
         Err(Diagnostic::input(panic.message, help).with(Severity::Failed))
-    });
-    console.finish(ending)
+    })
 }
 
 fn execute(
     command: Command,
     folders: &[std::path::PathBuf],
     console: &Arc<Console>,
+    launch: Option<Launch>,
 ) -> Result<Ending, Diagnostic> {
     let lazily = !matches!(command, Command::Plugins | Command::Plugin(_));
-    let session = || Session::open(folders, console, lazily);
+    let launch = launch.filter(|_| command.uses_ranks());
+    let session = || Session::open(folders, console, lazily)?.joined(launch);
     match command {
         Command::Run { case, out, resume, from, solving } => {
             commands::run(&session()?, &case, out, resume, from.as_deref(), &solving)

@@ -39,5 +39,17 @@ pub fn listen(announce: impl Fn(&str) + Send + 'static) {
     drop(std::thread::Builder::new().name("signals".into()).spawn(watch));
 }
 
+/// A launcher or a queue signals every rank. The first decides when to stop, and needs the others to save the run.
+#[cfg(unix)]
+pub fn ignore() {
+    use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+    for signal in [SIGINT, SIGTERM, SIGXFSZ] {
+        drop(signal_hook::flag::register(signal, std::sync::Arc::default()));
+    }
+}
+
+#[cfg(not(unix))]
+pub fn ignore() {}
+
 #[cfg(not(unix))]
 pub fn listen(_announce: impl Fn(&str) + Send + 'static) {}

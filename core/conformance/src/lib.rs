@@ -109,7 +109,7 @@ impl Example {
     fn start(&self, registry: &Arc<Registry>, threads: usize) -> Result<Trial, Diagnostic> {
         let input =
             Input { name: &self.name, text: &self.text, overrides: &self.overrides, overrides_folder: None };
-        Trial::new(&Request { input, threads, registry, observer: Arc::new(Unwatched) })
+        Trial::new(&Request { input, threads, registry, team: None, observer: Arc::new(Unwatched) })
     }
 
     fn mentions(&self, name: &str) -> bool {

@@ -41,7 +41,7 @@ impl Column<'_> {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 enum Step {
     Number(f64),
     Variable(usize),
@@ -66,7 +66,7 @@ impl Step {
 }
 
 /// A formula that is ready to evaluate.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Program {
     steps: Vec<Step>,
 }

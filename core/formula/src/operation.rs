@@ -2,7 +2,7 @@
 
 macro_rules! functions {
     ($($variant:ident $name:literal |$x:ident| $value:expr, $slope:expr;)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq)]
+        #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
         pub enum Unary { $($variant),* }
 
         impl Unary {
@@ -54,7 +54,7 @@ functions! {
 
 macro_rules! operators {
     ($($variant:ident $name:literal |$a:ident, $b:ident| $value:expr, $slopes:expr;)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq)]
+        #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
         pub enum Binary { $($variant),* }
 
         impl Binary {

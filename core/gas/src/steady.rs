@@ -3,6 +3,7 @@
 use crate::{DENSITY, Properties, Variables, velocity};
 use tenon_sdk::mesh::Point;
 use tenon_sdk::mesh::vector::{distance, dot, length};
+use tenon_sdk::split::Ranks;
 
 /// The default of `tolerance`.
 pub const TOLERANCE: f64 = 1e-9;
@@ -51,6 +52,12 @@ impl<'a> Transport<'a> {
         self.squares += (rate / wave_rate * self.difference(q, other)).powi(2);
         self.count += 1.0;
         self.spread = self.spread.max(self.difference(&self.reference, other));
+    }
+
+    /// With the faces that the other ranks have added.
+    pub fn join(self, ranks: &Ranks) -> Self {
+        let [squares, count] = ranks.sum([self.squares, self.count]);
+        Self { squares, count, spread: ranks.max(self.spread), ..self }
     }
 
     /// The residual at which the flow is steady.

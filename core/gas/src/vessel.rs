@@ -3,6 +3,7 @@
 use crate::{DENSITY, ENERGY, MASS, PRESSURE, Properties, Variables, velocity, with_velocity};
 use tenon_sdk::mesh::Point;
 use tenon_sdk::mesh::vector::{add, length, reject, scale, subtract, unit};
+use tenon_sdk::split::Ranks;
 
 pub struct Vessel {
     gas: Properties,
@@ -12,6 +13,7 @@ pub struct Vessel {
     insulated: bool,
     /// The orthonormal directions in which walls can push the gas.
     pushed: Vec<Point>,
+    ranks: Ranks,
 }
 
 fn totals(gas: &Properties, volumes: &[f64], states: &[Variables]) -> Variables {
@@ -24,7 +26,26 @@ fn totals(gas: &Properties, volumes: &[f64], states: &[Variables]) -> Variables 
 impl Vessel {
     /// One that keeps the mass, energy and momentum of these states, until it is given walls.
     pub fn new(gas: Properties, volumes: Vec<f64>, states: &[Variables]) -> Self {
-        Self { totals: totals(&gas, &volumes, states), gas, volumes, insulated: true, pushed: Vec::new() }
+        Self {
+            totals: totals(&gas, &volumes, states),
+            gas,
+            volumes,
+            insulated: true,
+            pushed: Vec::new(),
+            ranks: Ranks::default(),
+        }
+    }
+
+    /// The vessel of which each rank has made its own part.
+    pub fn join(mut self, ranks: &Ranks) -> Self {
+        (self.totals, self.insulated) = (ranks.sum(self.totals), ranks.all(self.insulated));
+        if ranks.count() > 1 {
+            ranks
+                .gather(&std::mem::take(&mut self.pushed))
+                .into_iter()
+                .for_each(|normal| self.add_slip_wall(normal));
+        }
+        Self { ranks: ranks.clone(), ..self }
     }
 
     pub fn add_slip_wall(&mut self, normal: Point) {
@@ -41,7 +62,7 @@ impl Vessel {
 
     /// Gives the states what the vessel keeps, and returns the greatest relative change.
     pub fn restore(&self, states: &mut [Variables]) -> f64 {
-        let (gas, now) = (&self.gas, totals(&self.gas, &self.volumes, states));
+        let (gas, now) = (&self.gas, self.ranks.sum(totals(&self.gas, &self.volumes, states)));
         let [wanted, found] = [&self.totals, &now].map(|sum| scale(1.0 / sum[MASS], velocity(sum)));
         let (refill, kick) = (self.totals[MASS] / now[MASS], reject(subtract(wanted, found), &self.pushed));
         let kick = if self.pushed.len() == 3 { [0.0; 3] } else { kick };
@@ -53,10 +74,12 @@ impl Vessel {
         if self.insulated {
             let pressures: f64 =
                 states.iter().zip(&self.volumes).map(|(q, volume)| volume * q[PRESSURE]).sum();
-            let missing = self.totals[ENERGY] - totals(gas, &self.volumes, states)[ENERGY];
+            let [pressures, energy] = self.ranks.sum([pressures, totals(gas, &self.volumes, states)[ENERGY]]);
+            let missing = self.totals[ENERGY] - energy;
             heating = (missing * (gas.gamma - 1.0) / pressures).max(-0.5);
             states.iter_mut().for_each(|q| q[PRESSURE] *= 1.0 + heating);
         }
-        (refill - 1.0).abs().max(heating.abs()).max(length(kick) / gas.sound_speed(&states[0]))
+        self.ranks
+            .max((refill - 1.0).abs().max(heating.abs()).max(length(kick) / gas.sound_speed(&states[0])))
     }
 }

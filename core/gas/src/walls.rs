@@ -51,6 +51,11 @@ impl<P> WallInlets<P> {
         Ok(())
     }
 
+    /// The place of each inlet, and what it has last received.
+    pub fn samples(&mut self) -> impl Iterator<Item = (&P, &mut Samples)> {
+        self.0.iter_mut().map(|inlet| (&inlet.place, &mut inlet.samples))
+    }
+
     /// Each place for which data have arrived, with the values of its sites at a time.
     pub fn at(&self, time: f64) -> impl Iterator<Item = (&P, Vec<Thermal>)> {
         self.0.iter().filter(|inlet| !inlet.samples.times.is_empty()).map(move |inlet| {

@@ -3,11 +3,13 @@
 #![warn(missing_docs)]
 
 mod curvature;
+mod excerpt;
 pub mod generate;
 mod geometry;
 mod graph;
 mod mesh;
-mod packed;
+#[doc(hidden)]
+pub mod packed;
 mod part;
 mod places;
 mod quadrature;
@@ -17,6 +19,7 @@ mod shape;
 mod topology;
 pub mod vector;
 
+pub use excerpt::{Numbers, arc_fractions, lattice_points};
 pub use geometry::{Geometry, Quadrature};
 pub use graph::Graph;
 pub use mesh::{Mesh, Place};

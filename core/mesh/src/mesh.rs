@@ -43,6 +43,9 @@ pub struct Mesh {
     /// Kept once it is found, since every reader, check and solver asks for it.
     #[serde(default, with = "crate::packed::once")]
     pub(crate) exterior: OnceLock<Place>,
+    /// Whether it was cut out of another, and has been told its exterior.
+    #[serde(default)]
+    pub(crate) is_excerpt: bool,
 }
 
 impl Default for Mesh {
@@ -98,6 +101,7 @@ impl Mesh {
             bulges: Vec::new(),
             embedded: false,
             exterior: OnceLock::new(),
+            is_excerpt: false,
         }
     }
 

@@ -18,6 +18,15 @@ pub struct Boundary {
     /// Its number in a mesh file, which serves as a second name.
     #[serde(default)]
     pub number: Option<i64>,
+    #[serde(default)]
+    pub(crate) whole_size: Option<usize>,
+}
+
+impl Boundary {
+    /// The number of its faces, in an excerpt with those that were left behind.
+    pub(crate) fn size(&self) -> usize {
+        self.whole_size.unwrap_or(self.faces.len())
+    }
 }
 
 /// A named set of cells, or of faces that do not all lie on the boundary.
@@ -65,6 +74,7 @@ impl Mesh {
             faces,
             within: within.map(Into::into),
             number: None,
+            whole_size: None,
         })
     }
 
@@ -132,7 +142,7 @@ impl Mesh {
         let rest = names.iter().position(|&name| name == "all");
         let mut governed: BTreeMap<_, _> = self.exterior().into_iter().map(|face| (face, rest)).collect();
         let mut rising: Vec<&Boundary> = self.boundaries.iter().collect();
-        rising.sort_by_key(|each| Reverse(if each.within.is_some() { 0 } else { each.faces.len() }));
+        rising.sort_by_key(|each| Reverse(if each.within.is_some() { 0 } else { each.size() }));
         for boundary in rising {
             let means = |name: &&str| self.boundary(name).is_some_and(|named| named.name == boundary.name);
             if let Some(entry) = names.iter().position(means) {

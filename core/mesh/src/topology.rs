@@ -77,6 +77,8 @@ impl<'a> FaceIndex<'a> {
             }
         }
         self.mesh.exterior.get_or_init(|| {
+            // In a message, an excerpt without an exterior looks like a mesh that has yet to find its own.
+            exterior.retain(|_| !self.mesh.is_excerpt);
             exterior.sort_unstable();
             exterior
         });
@@ -92,8 +94,8 @@ impl Mesh {
 
     /// The faces that belong to one cell only, named or not, in increasing order.
     pub fn exterior(&self) -> Place {
-        if self.block_cells().is_none() {
-            if self.exterior.get().is_none() {
+        if self.block_cells().is_none() || self.is_excerpt {
+            if self.exterior.get().is_none() && !self.is_excerpt {
                 FaceIndex::new(self).for_each(|_| {});
             }
             return self.exterior.get().cloned().unwrap_or_default();

@@ -188,6 +188,12 @@ impl Folder {
         write_by(&self.path.join(PARTIAL), &self.reserve(name)?, write, |_| Ok(()))
     }
 
+    /// Gives its name to a file that another rank has written whole.
+    pub(crate) fn rename(&mut self, hidden: &str, name: &str) -> Result<(), FileError> {
+        let path = self.reserve(name)?;
+        fs::rename(self.path.join(hidden), &path).map_err(FileError::about(&path))
+    }
+
     /// Writes the first of two files. Only when it is on the disk does the one that it replaces become the second.
     pub(crate) fn write_keeping(
         &mut self,

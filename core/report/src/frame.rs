@@ -20,7 +20,8 @@ pub struct Array {
 }
 
 impl Array {
-    pub(crate) fn width(&self) -> usize {
+    /// How many values it has for each node or cell.
+    pub fn width(&self) -> usize {
         self.components.len().max(1)
     }
 }
@@ -33,8 +34,10 @@ pub struct Frame {
     pub time: f64,
     /// The mesh, if it has been replaced since the field's last frame.
     pub mesh: Option<Mesh>,
-    /// The name of its file, for a frame that shows a failure and is not part of the series.
+    /// The name of its file without the ending, for a frame that shows a failure and is not part of the series.
     pub file: Option<String>,
+    /// What the ranks of a split field have written. The rest is then only for the report.
+    pub pieces: Option<crate::Pieces>,
     /// Where the nodes are.
     pub nodes: Vec<Point>,
     /// The quantities. The report opens with the first.

@@ -46,14 +46,19 @@ impl Series {
         Self { name, mesh, ..Self::default() }
     }
 
-    fn file(&self, number: usize) -> String {
-        format!("{}_{number:04}.vtu", self.name)
+    fn stem(&self, number: usize) -> String {
+        format!("{}_{number:04}", self.name)
     }
 
     /// The number of the frame that has this file.
     pub fn number(&self, file: &str) -> Option<usize> {
-        let number = file.strip_prefix(&self.name)?.strip_prefix('_')?.strip_suffix(".vtu")?.parse().ok()?;
-        (self.file(number) == file).then_some(number)
+        let (stem, ending) = file.split_once('.')?;
+        let is_piece = ending
+            .strip_prefix("rank")
+            .and_then(|rest| rest.strip_suffix(".vtu")?.parse::<u32>().ok())
+            .is_some();
+        let number = stem.strip_prefix(&self.name)?.strip_prefix('_')?.parse().ok()?;
+        (self.stem(number) == stem && (is_piece || ["vtu", "pvtu"].contains(&ending))).then_some(number)
     }
 
     pub fn list(&self) -> String {
@@ -66,7 +71,8 @@ impl Series {
         self.count = times.len();
         let stride = self.count.saturating_sub(outdated).div_ceil(MOST_RECALLED).max(1);
         for (number, time) in times.into_iter().enumerate() {
-            let file = self.file(number);
+            let joined = format!("{}.pvtu", self.stem(number));
+            let file = if folder.holds(&joined) { joined } else { format!("{}.vtu", self.stem(number)) };
             if number >= outdated && (self.count - 1 - number).is_multiple_of(stride) {
                 let text = std::fs::read_to_string(folder.path().join(&file)).unwrap_or_default();
                 frame.time = time;
@@ -86,13 +92,17 @@ impl Series {
 
     pub fn add(&mut self, folder: &mut Folder, mut frame: Frame) -> Result<(), FileError> {
         let replaced = frame.mesh.take().map(|mesh| (self.mesh, self.cells) = (mesh, Vec::new())).is_some();
-        let file = frame.file.clone().unwrap_or_else(|| self.file(self.count));
-        folder.write(&file, |out| {
-            if self.cells.is_empty() {
-                self.cells = vtk::cells(&self.mesh)?;
-            }
-            vtk::write_vtu(out, &frame, self.mesh.cell_count(), &self.cells)
-        })?;
+        let stem = frame.file.clone().unwrap_or_else(|| self.stem(self.count));
+        let file = format!("{stem}.{}", if frame.pieces.is_some() { "pvtu" } else { "vtu" });
+        match &frame.pieces {
+            Some(pieces) => pieces.file(folder, &stem, &frame)?,
+            None => folder.write(&file, |out| {
+                if self.cells.is_empty() {
+                    self.cells = vtk::cells(&self.mesh)?;
+                }
+                vtk::write_vtu(out, &frame, self.mesh.cell_count(), &self.cells)
+            })?,
+        }
         if frame.file.is_some() {
             self.apart.push_mut((file, Film::default())).1.add(&self.mesh, true, &frame);
             return Ok(());

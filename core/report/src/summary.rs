@@ -86,16 +86,35 @@ pub struct MeshSize {
 }
 
 impl MeshSize {
-    /// That of a mesh. The spacing is taken from a sample of its cells.
+    /// The cells, out of so many, that the spacing is taken from.
+    pub fn sample(cells: usize) -> impl ExactSizeIterator<Item = usize> {
+        let count = cells.min(1009);
+        (0..count).map(move |index| index * cells / count)
+    }
+
+    /// That of a mesh.
     pub fn of(mesh: &Mesh) -> Self {
         let (cells, mut spacing) = (mesh.cell_count(), [0.0; 3]);
-        let count = cells.min(1009);
-        for cell in (0..count).map(|index| index * cells / count) {
+        let count = Self::sample(cells).len();
+        for cell in Self::sample(cells) {
             let Bounds { low, high } = Bounds::around(&mesh.geometry(Entity::cell(cell)).corners);
             (0..3).for_each(|axis| spacing[axis] += (high[axis] - low[axis]) / count as f64);
         }
         Self { cells, dimension: mesh.dimension(), spacing }
     }
+}
+
+/// What one of several ranks had, and took.
+#[derive(Serialize, Clone, Default)]
+pub struct RankUse {
+    /// The processor time of its process, waiting included.
+    pub cpu_s: f64,
+    /// The most memory that it has held, where the system tells.
+    pub peak_memory_mb: Option<f64>,
+    /// Its own cells of each field that is split.
+    pub cells: IndexMap<String, usize>,
+    /// Its ghost cells of those.
+    pub ghosts: IndexMap<String, usize>,
 }
 
 /// The outcome of a run.
@@ -125,8 +144,11 @@ pub struct Summary {
     pub cost: Cost,
     /// The size of each field.
     pub fields: IndexMap<String, MeshSize>,
-    /// The number of threads.
+    /// The number of threads of each rank.
     pub threads: usize,
+    /// Each rank, if there are several.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub ranks: Vec<RankUse>,
     /// The expectations, if they apply.
     pub expectations: Vec<Verdict>,
     /// The errors and warnings.

@@ -29,7 +29,7 @@ fn data_array(out: &mut impl Write, attributes: &str, bytes: impl Iterator<Item 
     writeln!(out, "<DataArray {attributes} format=\"binary\">{header}{compressed}</DataArray>")
 }
 
-fn reals(out: &mut impl Write, name: &str, components: &[String], values: &[f64]) -> io::Result<()> {
+fn attributes(name: &str, components: &[String]) -> String {
     let mut attributes = format!("type=\"Float64\" Name=\"{}\"", escape(name));
     if !components.is_empty() {
         attributes += &format!(" NumberOfComponents=\"{}\"", components.len());
@@ -37,7 +37,22 @@ fn reals(out: &mut impl Write, name: &str, components: &[String], values: &[f64]
             components.iter().enumerate().map(|(i, name)| format!(" ComponentName{i}=\"{}\"", escape(name))),
         );
     }
-    data_array(out, &attributes, values.iter().flat_map(|value| value.to_le_bytes()))
+    attributes
+}
+
+fn reals(out: &mut impl Write, name: &str, components: &[String], values: &[f64]) -> io::Result<()> {
+    data_array(out, &attributes(name, components), values.iter().flat_map(|value| value.to_le_bytes()))
+}
+
+pub fn cell_scalar(name: &str, values: Vec<f64>) -> Array {
+    Array {
+        name: name.into(),
+        unit: String::new(),
+        components: Vec::new(),
+        on_nodes: false,
+        deflects: false,
+        values,
+    }
 }
 
 fn cell_type(shape: Shape) -> u8 {
@@ -100,6 +115,23 @@ pub fn write_vtu(out: &mut impl Write, frame: &Frame, cell_count: usize, cells: 
         writeln!(out, "</{section}>")?;
     }
     writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+}
+
+/// The file that joins the pieces of a frame with these arrays.
+pub fn write_pvtu(out: &mut impl Write, frame: &Frame, pieces: &[String]) -> io::Result<()> {
+    writeln!(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"PUnstructuredGrid\" version=\"1.0\">")?;
+    let points = attributes("Points", &["x", "y", "z"].map(String::from));
+    writeln!(out, "<PUnstructuredGrid GhostLevel=\"0\">\n<PPoints>\n<PDataArray {points}/>\n</PPoints>")?;
+    let numbers = cell_scalar(crate::pieces::CELL_NUMBER, Vec::new());
+    for (section, on_nodes) in [("PPointData", true), ("PCellData", false)] {
+        writeln!(out, "<{section}>")?;
+        for array in frame.arrays.iter().chain([&numbers]).filter(|array| array.on_nodes == on_nodes) {
+            writeln!(out, "<PDataArray {}/>", attributes(&array.name, &array.components))?;
+        }
+        writeln!(out, "</{section}>")?;
+    }
+    pieces.iter().try_for_each(|piece| writeln!(out, "<Piece Source=\"{}\"/>", escape(piece)))?;
+    writeln!(out, "</PUnstructuredGrid>\n</VTKFile>")
 }
 
 /// The values of the `DataArray` on this line, which [`reals`] wrote.

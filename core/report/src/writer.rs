@@ -98,6 +98,7 @@ impl Writer {
         };
         folder.clear(|name| name == HISTORY || CHECKPOINTS.contains(&name) || is_earlier(name))?;
         let path = folder.path().to_owned();
+        crate::pieces::remove_strays(&path);
         let history = File::options()
             .append(true)
             .open(path.join(HISTORY))
@@ -109,6 +110,11 @@ impl Writer {
             (desk, outcome)
         });
         Ok(Self { thread: thread.map_err(FileError::about(&path))?, path, tasks, rows })
+    }
+
+    /// The run's folder.
+    pub fn path(&self) -> &std::path::Path {
+        &self.path
     }
 
     /// Queues a frame. False means that writing has failed, and [`finish`](Self::finish) says why.

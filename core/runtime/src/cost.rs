@@ -1,8 +1,9 @@
 //! What a run takes. Components tell their part through values of agreed names.
 
+use crate::host::Services;
 use crate::simulation::Simulation;
 use indexmap::IndexMap;
-use tenon_report::Cost;
+use tenon_report::{Cost, RankUse};
 use tenon_sdk::Result;
 
 /// Records the `iterations` and the `residual` of each window, for whoever gives them.
@@ -66,6 +67,27 @@ pub fn measure(simulation: &mut Simulation, cpu_s: f64, windows: usize, cells: u
     let mut total = |name| (0..fields).filter_map(|field| value(Some(field), name)).reduce(|a, b| a + b);
     let iterations = coupled.or_else(|| total("iterations")).or_else(|| total("steps"));
     Cost { cpu_s, peak_memory_mb: peak_memory(), cells, unknowns: total("unknowns"), iterations }
+}
+
+/// The processor time of this process, and its peak memory.
+pub fn spent() -> (f64, Option<f64>) {
+    (cpu_time::ProcessTime::try_now().map_or(0.0, |now| now.as_duration().as_secs_f64()), peak_memory())
+}
+
+/// What each rank had and took, if there are several.
+pub fn of_ranks(simulation: &mut Simulation, services: &Services) -> Result<Vec<RankUse>> {
+    let spent =
+        services.team.iter().map(|team| team.account(services)).next().transpose()?.unwrap_or_default();
+    let rank = |(cpu_s, peak_memory_mb)| RankUse { cpu_s, peak_memory_mb, ..RankUse::default() };
+    let (mut ranks, network) = (Vec::from_iter(spent.into_iter().map(rank)), &mut simulation.network);
+    for (name, field) in network.names.iter().zip(&mut network.fields) {
+        let counts = field.split.as_mut().map(|split| split.cell_counts()).transpose()?;
+        for (rank, [cells, ghosts]) in ranks.iter_mut().zip(counts.unwrap_or_default()) {
+            rank.cells.insert(name.clone(), cells);
+            rank.ghosts.insert(name.clone(), ghosts);
+        }
+    }
+    Ok(ranks)
 }
 
 /// `getrusage` would not do: on Linux it includes what the parent held when it started this process.

@@ -1,6 +1,7 @@
 //! The services that components get: other components, threads, the log and progress.
 
 use crate::crew::Crew;
+use crate::ranks::{Channel, Team};
 use crate::{Observer, Registry, clock};
 use indexmap::IndexSet;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -10,7 +11,7 @@ use tenon_report::ComponentUse;
 use tenon_sdk::boundary::abi::tables::{self, HostObject};
 use tenon_sdk::boundary::abi::{Job, Message, Object, Reply};
 use tenon_sdk::boundary::abi_stable::sabi_trait::TD_Opaque;
-use tenon_sdk::boundary::abi_stable::std_types::{RArc, RStr};
+use tenon_sdk::boundary::abi_stable::std_types::{RArc, RSlice, RStr, RVec, Tuple2};
 use tenon_sdk::boundary::{Chosen, catch, decode, to_reply, unwrap_reply};
 use tenon_sdk::{Error, Fault, Host, Result};
 
@@ -20,7 +21,10 @@ pub struct Services {
     pub crew: Crew,
     pub document: Document,
     pub observer: Arc<dyn Observer>,
+    pub team: Option<Arc<Team>>,
     diagnostics: Mutex<Vec<Diagnostic>>,
+    /// The warnings of a rank that has yet to pass them to the first.
+    relayed: Mutex<Vec<Error>>,
     built: Mutex<Vec<Built>>,
 }
 
@@ -42,13 +46,16 @@ impl Services {
         crew: Crew,
         document: Document,
         observer: Arc<dyn Observer>,
+        team: Option<Arc<Team>>,
     ) -> Arc<Self> {
         Arc::new(Self {
             registry,
             crew,
             document,
             observer,
+            team,
             diagnostics: Mutex::default(),
+            relayed: Mutex::default(),
             built: Mutex::default(),
         })
     }
@@ -108,7 +115,23 @@ impl Services {
     }
 
     pub fn warn(&self, warning: &Error) {
-        self.tell(self.document.explain(warning).with(Severity::Warning));
+        match self.rank() {
+            [0, _] => self.tell(self.document.explain(warning).with(Severity::Warning)),
+            _ => lock(&self.relayed).push(warning.clone()),
+        }
+    }
+
+    pub fn take_relayed(&self) -> Vec<Error> {
+        std::mem::take(&mut lock(&self.relayed))
+    }
+
+    /// The rank of this process, and the number of ranks.
+    pub fn rank(&self) -> [usize; 2] {
+        self.team.as_ref().map_or([0, 1], |team| [team.rank(), team.count()])
+    }
+
+    fn team(&self) -> Result<&Team> {
+        self.team.as_deref().ok_or_else(|| Error::bug("a component has called for a rank that there is not"))
     }
 
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
@@ -204,6 +227,21 @@ impl tables::Host for Table {
 
     fn progress(&self, fraction: f64) {
         self.services.observer.progress(fraction, None);
+    }
+
+    fn rank(&self) -> Tuple2<usize, usize> {
+        let [rank, count] = self.services.rank();
+        Tuple2(rank, count)
+    }
+
+    fn send(&self, to: usize, stream: u32, message: RSlice<'_, u8>) -> Reply<()> {
+        to_reply(catch(|| self.services.team()?.link.send(to, Channel::Stream(stream), &message)))
+    }
+
+    fn receive(&self, from: usize, stream: u32) -> Reply<RVec<u8>> {
+        to_reply(catch(|| {
+            Ok(self.services.team()?.link.receive(Some(from), Channel::Stream(stream))?.into())
+        }))
     }
 
     fn enter(&self) {

@@ -10,6 +10,7 @@ mod field;
 mod host;
 mod loading;
 mod motion;
+mod ranks;
 mod registry;
 mod relay;
 mod results;
@@ -21,6 +22,7 @@ mod work;
 
 pub use digest::{file_sha256, sha256};
 pub use loading::Refusal;
+pub use ranks::Team;
 pub use registry::{Deferred, Entry, Provide, Registry, SearchPlace};
 pub use run::{Destination, Observer, Outcome, Request, check, run, unwritten, verdict};
 pub use trial::{Trial, Unwatched, bare_host};

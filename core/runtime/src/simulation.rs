@@ -1,10 +1,11 @@
 //! The fields of a case, built and joined.
 
-use crate::checkpoint::Replacement;
+use crate::checkpoint::{Pieces, Replacement};
 use crate::clock::aside;
 use crate::exchange::Channel;
 use crate::field::Field;
 use crate::host::Services;
+use crate::ranks::Holding;
 use crate::results::curves;
 use crate::work::Account;
 use indexmap::IndexSet;
@@ -62,6 +63,7 @@ impl Simulation {
             match Field::new(
                 name,
                 field,
+                None,
                 transient,
                 driving.map(|exchange| &exchange.to).cloned().collect::<Vec<_>>(),
                 services,
@@ -145,14 +147,28 @@ impl Simulation {
     }
 
     /// Puts a started simulation into a saved `state`, with the meshes that each field had by then.
-    pub fn restore(&mut self, replacements: Vec<Option<Replacement>>, state: &Snapshot) -> Result<()> {
+    pub fn restore(
+        &mut self,
+        replacements: Vec<Option<Replacement>>,
+        mut state: Snapshot,
+        pieces: &Pieces,
+    ) -> Result<()> {
         for (field, replacement) in replacements.into_iter().enumerate() {
             if let Some(replacement) = replacement {
                 self.network.fields[field].adopt(replacement)?;
                 self.follow(field)?;
             }
         }
-        state.restore(self)
+        for (name, field) in self.network.names.iter().zip(&mut self.network.fields) {
+            for (holding, prefix) in Holding::RESUMED {
+                let prefix = format!("fields/{name}/{prefix}");
+                let mut part = state.detach(&prefix);
+                field.gather(holding, &mut part, pieces)?;
+                state.attach(&prefix, part);
+            }
+        }
+        state.restore(self)?;
+        self.network.fields.iter_mut().try_for_each(|field| field.put_back(|split, time| split.restore(time)))
     }
 
     pub fn advance(&mut self, start: f64, end: f64) -> Result<()> {
@@ -261,7 +277,9 @@ impl Participants for Network {
 
     fn save(&mut self) -> Result<()> {
         self.saved = Some(aside(|| Snapshot::of(self))?);
-        Ok(())
+        aside(|| {
+            self.fields.iter_mut().filter_map(|field| field.split.as_mut()).try_for_each(|split| split.keep())
+        })
     }
 
     fn restore(&mut self) -> Result<()> {
@@ -271,6 +289,7 @@ impl Participants for Network {
             .ok_or_else(|| Error::failure("the scheme restored the fields before saving them"))?;
         let restored = aside(|| saved.roll_back(self));
         self.saved = Some(saved);
-        restored
+        restored?;
+        aside(|| self.fields.iter_mut().try_for_each(|field| field.put_back(|split, _| split.roll_back())))
     }
 }

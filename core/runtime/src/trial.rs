@@ -22,7 +22,7 @@ impl Observer for Unwatched {
 
 /// A host on one thread that builds components outside any case.
 pub fn bare_host(registry: &Arc<Registry>) -> Host {
-    Services::new(registry.clone(), Crew::new(1), Document::default(), Arc::new(Unwatched)).host(&[])
+    Services::new(registry.clone(), Crew::new(1), Document::default(), Arc::new(Unwatched), None).host(&[])
 }
 
 /// A case that has been built and started.

@@ -27,6 +27,8 @@ pub enum Ability {
     Meshless,
     /// It works on a mesh of lines or faces that lie anywhere in space, such as a frame or a wall.
     Embedded,
+    /// It works on a [share](crate::split) of a mesh that is split over ranks.
+    Split,
     /// It is the one of its kind to use where the case format lets the choice be left out.
     Fallback,
     /// An ability of a later release.
@@ -48,6 +50,7 @@ impl Ability {
             Self::Restore => "save and restore its state",
             Self::Meshless => "work without a mesh",
             Self::Embedded => "work on lines or faces in space",
+            Self::Split => "be split over ranks",
             Self::Fallback => "stand in where the case names none",
             Self::Unknown => "do what only a later release knows of",
         }
@@ -158,9 +161,11 @@ pub struct Declaration {
     pub relays: Vec<String>,
     /// The bytes that it takes for each cell of a mesh in 1D, 2D and 3D. The last entry that applies counts.
     pub memory: Vec<(Circumstance, [f64; 3])>,
+    /// The layers of ghost cells that a solver needs if it is split. The last entry that applies counts.
+    pub halo: Vec<(Circumstance, usize)>,
 }
 
-/// When a figure for a component's memory applies.
+/// When a figure for a component's memory or halo applies.
 #[derive(Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Circumstance {
@@ -245,6 +250,12 @@ impl Declaration {
     /// fit is refused before it allocates.
     pub fn memory(mut self, when: Circumstance, bytes: [f64; 3]) -> Self {
         self.memory.push((when, bytes));
+        self
+    }
+
+    /// Says how many layers of ghost cells it needs if it is split, where one will not do.
+    pub fn halo(mut self, when: Circumstance, layers: usize) -> Self {
+        self.halo.push((when, layers));
         self
     }
 

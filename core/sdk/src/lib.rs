@@ -51,6 +51,7 @@ pub mod kinds;
 mod parameter;
 mod samples;
 pub mod scalar;
+pub mod split;
 mod state;
 pub mod voigt;
 
@@ -61,6 +62,8 @@ pub use host::Host;
 pub use instance::{Answer, Extension, Instance, Question};
 pub use parameter::{Boundaries, Choice, Data, Formula, Space, SpaceTime, Variables, by_group};
 pub use samples::Samples;
+#[doc(hidden)]
+pub use state::Rows;
 pub use state::{On, Snapshot, State};
 pub use tenon_abi::{Error, Fault, Result};
 pub use {nalgebra, schemars, serde, sprs};

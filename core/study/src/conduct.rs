@@ -1,19 +1,18 @@
 //! A study from its plan to its files.
 
-use crate::Plan;
 use crate::level::{self, Solved};
 use crate::row::row;
 use crate::runner::{Ended, Runner};
+use crate::{Plan, Worker};
 use indexmap::IndexMap;
-use std::ffi::OsString;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 use tenon_case::{Diagnostic, Severity};
 use tenon_report::study::{FORMAT_VERSION, Findings, Searched, claim, label};
-use tenon_report::{ComponentUse, Status, significant};
-use tenon_runtime::{Observer, unwritten};
+use tenon_report::{ComponentUse, FileError, Status, significant};
+use tenon_runtime::{Observer, Team, unwritten};
 
 /// The different warnings of the runs that are passed on. The rest stay in their logs.
 const MOST_WARNINGS: usize = 10;
@@ -27,6 +26,8 @@ pub enum Reuse {
     Solved,
     /// Also those whose solve failed.
     Ended,
+    /// All, however they ended, and no run is made.
+    Only,
 }
 
 /// How to run a study.
@@ -41,22 +42,24 @@ pub struct Options<'a> {
     pub reuse: Reuse,
     /// In place of the study's own.
     pub time_limit: Option<f64>,
-    /// The program that reads a [`Job`](crate::Job) as one line of JSON, and does it.
-    pub program: &'a Path,
-    /// Its arguments.
-    pub arguments: &'a [OsString],
+    /// What does a run.
+    pub worker: &'a Worker,
+    /// The ranks that do one each, in place of this machine.
+    pub team: Option<&'a Team>,
     /// Who is told of progress and of warnings.
     pub observer: &'a dyn Observer,
 }
 
-/// Every level of every row. The finest go first, so that no long run is left for the end.
-fn solve_all(runner: &Runner, options: &Options) -> Vec<Vec<Solved>> {
+/// The levels of each row that fall to one of so many tasks. The finest go first, so that no long run is left for
+/// the end.
+fn solve_all(runner: &Runner, options: &Options, [task, tasks]: [usize; 2]) -> Vec<Vec<Solved>> {
     let (rows, [count, levels]) = (&runner.plan.rows, runner.plan.size());
     let solved: Vec<Vec<OnceLock<Solved>>> =
         rows.iter().map(|row| row.levels.iter().map(|_| OnceLock::new()).collect()).collect();
-    let (next, done, total) = (AtomicUsize::new(0), AtomicUsize::new(0), count * levels);
+    let share: Vec<usize> = (task..count * levels).step_by(tasks).collect();
+    let (next, done, total) = (AtomicUsize::new(0), AtomicUsize::new(0), share.len());
     let work = || {
-        while let Some(index) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < total) {
+        while let Some(index) = share.get(next.fetch_add(1, Ordering::Relaxed)) {
             let (row, level) = (index % count, levels - 1 - index / count);
             let level =
                 &solved[row][level].get_or_init(|| level::solve(runner, &rows[row].levels[level])).level;
@@ -114,12 +117,25 @@ fn unreferenced(plan: &Plan) -> Option<String> {
     (count > 0).then(|| format!("The case's `expect` is not used for {rows}, which may pose another problem; `same_problem: true` would use it."))
 }
 
+/// Makes the runs of one of so many tasks, which may share the folder at the same time. Returns how many it made,
+/// and how many it reused.
+pub fn contribute(plan: &Plan, options: &Options, task: [usize; 2]) -> Result<[usize; 2], Diagnostic> {
+    let runs = options.folder.join("runs");
+    std::fs::create_dir_all(&runs).map_err(FileError::about(&runs)).map_err(unwritten)?;
+    let runner = Runner::new(plan, options);
+    solve_all(&runner, options, task);
+    Ok([false, true].map(|reused| runner.ended().iter().filter(|run| run.reused == reused).count()))
+}
+
 /// Runs what is missing, and writes the tables and the report.
 pub fn conduct(plan: &Plan, options: &Options) -> Result<Findings, Diagnostic> {
     let (began, mut folder, runner) =
         (Instant::now(), claim(options.folder).map_err(unwritten)?, Runner::new(plan, options));
-    let rows =
-        plan.rows.iter().zip(solve_all(&runner, options)).map(|(planned, levels)| row(plan, planned, levels));
+    let rows = plan
+        .rows
+        .iter()
+        .zip(solve_all(&runner, options, [0, 1]))
+        .map(|(planned, levels)| row(plan, planned, levels));
     let (rows, mut ended, file) = (rows.collect::<Vec<_>>(), runner.ended(), &plan.study.file);
     // The order in which they ended is an accident.
     ended.sort_by(|a, b| a.folder.cmp(&b.folder));

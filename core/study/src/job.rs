@@ -20,6 +20,7 @@ pub struct Job {
     pub(crate) home: PathBuf,
     pub(crate) out: PathBuf,
     pub(crate) threads: usize,
+    pub(crate) time_limit: Option<f64>,
     /// The sum of the program.
     pub(crate) program: String,
 }
@@ -47,7 +48,12 @@ pub struct Record {
 
 impl Record {
     pub fn failed(status: Status, reason: String) -> Self {
-        Self { status, reason: Some(reason), ..Self::default() }
+        Self { format_version: FORMAT_VERSION, status, reason: Some(reason), ..Self::default() }
+    }
+
+    pub fn write(&self, folder: &Path) -> Result<(), FileError> {
+        std::fs::create_dir_all(folder).map_err(FileError::about(folder))?;
+        write_whole(&folder.join(RECORD), |out| Ok(serde_json::to_writer_pretty(out, self)?))
     }
 
     pub fn read(folder: &Path) -> Option<Self> {
@@ -63,7 +69,7 @@ impl Job {
         let input = Input { name, text, overrides: &self.overrides, overrides_folder: Some(&self.home) };
         let destination = Destination { folder: &self.out, resume: false, from: None, keep_earlier: false };
         let outcome = tenon_runtime::run(
-            &Request { input, threads: self.threads, registry, observer },
+            &Request { input, threads: self.threads, registry, team: None, observer },
             Some(&destination),
             false,
         );
@@ -86,11 +92,6 @@ impl Job {
             (record.curves, record.components) = (summary.curves, summary.components);
             record.results = if outcome.status == Status::Ok { summary.results } else { IndexMap::new() };
         }
-        let written = std::fs::create_dir_all(&self.out).map_err(FileError::about(&self.out));
-        written
-            .and_then(|()| {
-                write_whole(&self.out.join(RECORD), |out| Ok(serde_json::to_writer_pretty(out, &record)?))
-            })
-            .map_err(unwritten)
+        record.write(&self.out).map_err(unwritten)
     }
 }

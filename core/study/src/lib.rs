@@ -1,7 +1,7 @@
 //! One case under several methods and meshes.
 //!
 //! A study is checked as a whole (`plan`) before anything runs. Each run is a `job` in a process of its
-//! own, whose record serves again while nothing that it depends on has changed (`runner`). A `level`
+//! own (`worker`), whose record serves again while nothing that it depends on has changed (`runner`). A `level`
 //! is one run or one `search`, and the levels of a `row` give its `convergence`.
 
 mod conduct;
@@ -13,7 +13,9 @@ mod problem;
 mod row;
 mod runner;
 mod search;
+mod worker;
 
-pub use conduct::{Options, Reuse, conduct};
+pub use conduct::{Options, Reuse, conduct, contribute};
 pub use job::Job;
 pub use plan::Plan;
+pub use worker::Worker;

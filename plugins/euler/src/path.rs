@@ -75,11 +75,14 @@ pub trait Path: Instance {
     /// Begins a window, in which the nodes go from those of `mesh` to a `destination`, if they move.
     fn set_off(&mut self, mesh: &Mesh, destination: Option<&Placement>, start: f64, end: f64) -> Result<()>;
 
-    /// The step whose Courant number is 1.
+    /// The step whose Courant number is 1, in the rank's own cells.
     fn unit_step(&mut self) -> f64;
 
     /// Takes one step, which begins this long after the window did.
-    fn step(&mut self, mesh: &Mesh, elapsed: f64, step: f64) -> Result<()>;
+    fn step(&mut self, mesh: &Mesh, elapsed: f64, step: f64) -> Result<(), Failure>;
+
+    /// Ends a window.
+    fn arrive(&mut self) {}
 
     fn mean(&self, cell: u32) -> Variables;
 
@@ -101,14 +104,34 @@ pub trait Path: Instance {
     fn take_first_order(&mut self) -> u64;
 }
 
-/// The error of a step that left a cell with this density and pressure.
-pub fn unphysical(mesh: &Mesh, cell: usize, [density, pressure]: [f64; 2]) -> Error {
-    let message = match (density, pressure) {
-        _ if density <= 0.0 => format!("negative density ({density:.3e}) in cell {cell}"),
-        _ if pressure <= 0.0 => format!("negative pressure ({pressure:.3e}) in cell {cell}"),
-        _ => format!("the flow diverged in cell {cell}"),
-    };
-    Error::failure(message)
-        .help("try a smaller `cfl` or `limiter: Minmod`, and look for a wall that moves faster than the gas can follow")
-        .at(mesh.geometry(Entity::cell(cell)).centre())
+/// Why a step has failed.
+pub enum Failure {
+    /// It left a cell with this density and pressure.
+    Unphysical(usize, [f64; 2]),
+    Other(Error),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Other(error)
+    }
+}
+
+impl Failure {
+    /// `numbers` are those of the cells in the whole mesh, if this is a share of it.
+    pub fn explain(self, mesh: &Mesh, numbers: &[u32]) -> Error {
+        let (cell, [density, pressure]) = match self {
+            Self::Unphysical(cell, state) => (cell, state),
+            Self::Other(error) => return error,
+        };
+        let number = numbers.get(cell).map_or(cell, |&number| number as usize);
+        let message = match (density, pressure) {
+            _ if density <= 0.0 => format!("negative density ({density:.3e}) in cell {number}"),
+            _ if pressure <= 0.0 => format!("negative pressure ({pressure:.3e}) in cell {number}"),
+            _ => format!("the flow diverged in cell {number}"),
+        };
+        Error::failure(message)
+            .help("try a smaller `cfl` or `limiter: Minmod`, and look for a wall that moves faster than the gas can follow")
+            .at(mesh.geometry(Entity::cell(cell)).centre())
+    }
 }

@@ -6,9 +6,12 @@ use crate::parameters::AleEuler;
 use crate::path::{Load, Path, Placement, Tuning, instructions};
 use crate::scheme::Scheme;
 use tenon_gas::quantities::{self, Local};
-use tenon_gas::{DENSITY, Integrator, Limiter, PRESSURE, Problem, Reconstruction, VELOCITY, Variables};
+use tenon_gas::{
+    Condition, DENSITY, Integrator, Limiter, PRESSURE, Problem, Reconstruction, VELOCITY, Variables,
+};
 use tenon_sdk::prelude::*;
 use tenon_sdk::remap::Remap;
+use tenon_sdk::split::{Halo, Ranks};
 
 /// A window that needs more steps than this has a collapsed cell or a runaway wave speed.
 const MOST_STEPS: f64 = 1e8;
@@ -20,7 +23,7 @@ impl Component for AleEuler {
     fn declare() -> Declaration {
         use Ability::*;
         quantities::declare()
-            .able(&[Steady, Transient, OwnStep, MovingMesh, MovingFrame, NewMesh, Restore])
+            .able(&[Steady, Transient, OwnStep, MovingMesh, MovingFrame, NewMesh, Restore, Split])
             .value("unknowns", "", "the size of the equations")
             .value("steps", "", "the time steps taken so far")
             .value("first_order_faces", "", "how often a face fell back to first order to stay positive")
@@ -29,6 +32,10 @@ impl Component for AleEuler {
             .curve("residual", &[("iteration", ""), ("log10_residual", "")], "the way to the steady state")
             .memory(Circumstance::Always, [0.0, 700.0, 1200.0])
             .memory(Circumstance::Steady, [0.0, 2000.0, 4000.0])
+            // A flux needs the next cell's slope, which at a wall is checked against that of the cell beyond it.
+            // A slope reaches one cell in a block, and otherwise two.
+            .halo(Circumstance::Always, 4)
+            .halo(Circumstance::TransientBlock, 3)
     }
 
     fn amend(&self, mut declaration: Declaration) -> Declaration {
@@ -37,6 +44,12 @@ impl Component for AleEuler {
         }
         if self.viscosity.is_none() && !self.is_implicit() {
             declaration = declaration.memory(Circumstance::TransientBlock, [0.0, 250.0, 350.0]);
+            if self.boundaries.0.values().all(Block::can_have) {
+                declaration = declaration.halo(Circumstance::TransientBlock, 2);
+            }
+        }
+        if self.boundaries.0.values().any(|condition| matches!(condition, Condition::Periodic)) {
+            declaration.abilities.retain(|&ability| ability != Ability::Split);
         }
         quantities::amend(declaration, &self.free_stream)
     }
@@ -85,6 +98,10 @@ pub struct Flow {
     problem: Problem,
     tuning: Tuning,
     host: Host,
+    ranks: Ranks,
+    /// The cells of all ranks, and the number among those of each that is here, if there are other ranks.
+    whole_cells: usize,
+    numbers: Vec<u32>,
     /// The mesh as it stands, and where it is bound for in the coming window.
     mesh: Mesh,
     destination: Option<Placement>,
@@ -100,11 +117,15 @@ impl Flow {
     pub fn new(keys: AleEuler, setup: FieldSetup, tuning: Tuning, host: &Host) -> Result<Self> {
         let problem = keys.problem(&setup.mesh)?;
         let method = (keys.scheme(), keys.integrator.unwrap_or(Integrator::Hancock));
-        let mut cells = match Block::new(&setup, &problem, method, tuning, host) {
+        let halo = Halo::new(setup.share.as_ref(), host);
+        let mut cells = match Block::new(&setup, &problem, method, tuning, (host, &halo)) {
             Some(block) => Cells::Block(Box::new(block)),
-            None => Cells::Faces(Box::new(FacePath::new(&setup, &problem, &keys, tuning, host)?)),
+            None => Cells::Faces(Box::new(FacePath::new(&setup, &problem, &keys, tuning, (host, &halo))?)),
         };
         let mesh = setup.mesh;
+        let (whole_cells, numbers) = setup
+            .share
+            .map_or((mesh.cell_count(), Vec::new()), |share| (share.whole_cells, share.numbers.cells));
         let initial = problem.initial_states(mesh.cell_count(), || cells.path().centroids(&mesh))?;
         let mut flow = Self {
             destination: setup.moving.then(|| Placement { nodes: mesh.nodes.clone(), frame: None }),
@@ -112,6 +133,9 @@ impl Flow {
             problem,
             tuning,
             host: host.clone(),
+            ranks: halo.ranks,
+            whole_cells,
+            numbers,
             mesh,
             cells,
             stable_step: 0.0,
@@ -136,7 +160,7 @@ impl Flow {
             (Some(Integrator::Hancock), _) | (None, Cells::Block(_)) => 0.95,
             _ => 0.8,
         };
-        self.stable_step = self.keys.cfl.unwrap_or(usual) * self.cells.path().unit_step();
+        self.stable_step = self.keys.cfl.unwrap_or(usual) * self.ranks.min(self.cells.path().unit_step());
     }
 
     fn means(&mut self) -> Vec<Variables> {
@@ -146,7 +170,7 @@ impl Flow {
 
     /// Moves the mesh to its destination at once, with the gas in each cell as it is.
     fn jump(&mut self) -> Result<()> {
-        let moves = |to: &&Placement| to.nodes != self.mesh.nodes || to.frame.is_some();
+        let moves = |to: &&Placement| !self.ranks.all(to.nodes == self.mesh.nodes) || to.frame.is_some();
         let Some(destination) = self.destination.as_ref().filter(moves) else { return Ok(()) };
         self.mesh.nodes.copy_from_slice(&destination.nodes);
         let means = self.means();
@@ -207,7 +231,13 @@ impl FieldSolver for Flow {
         self.destination()?.frame = Some(*pose);
         if self.cells.faces().is_none() {
             let (means, setup) = (self.means(), FieldSetup::new(self.mesh.clone(), true, true));
-            let faces = FacePath::new(&setup, &self.problem, &self.keys, self.tuning, &self.host)?;
+            let faces = FacePath::new(
+                &setup,
+                &self.problem,
+                &self.keys,
+                self.tuning,
+                (&self.host, &Halo::default()),
+            )?;
             self.cells = Cells::Faces(Box::new(faces));
             self.fill(means)?;
         }
@@ -274,16 +304,15 @@ impl FieldSolver for Flow {
                 .when(start + elapsed));
             }
             let step = (window - elapsed) / steps_left;
-            self.cells
-                .path()
-                .step(&self.mesh, elapsed, step)
-                .map_err(|error| error.when(start + elapsed + step))?;
+            let stepped = self.cells.path().step(&self.mesh, elapsed, step);
+            stepped.map_err(|fault| fault.explain(&self.mesh, &self.numbers).when(start + elapsed + step))?;
             elapsed += step;
             self.renew_step();
             self.steps += 1.0;
         }
         self.window = window;
-        self.first_order_faces += self.cells.path().take_first_order() as f64;
+        self.cells.path().arrive();
+        self.first_order_faces += self.ranks.sum([self.cells.path().take_first_order() as f64])[0];
         Ok(())
     }
 
@@ -352,7 +381,7 @@ impl FieldSolver for Flow {
 
     fn value(&mut self, name: &str) -> Result<f64> {
         Ok(match name {
-            "unknowns" => ((self.mesh.dimension() + 2) * self.mesh.cell_count()) as f64,
+            "unknowns" => ((self.mesh.dimension() + 2) * self.whole_cells) as f64,
             "steps" => self.steps,
             "first_order_faces" => self.first_order_faces,
             "iterations" => self.cells.faces().map_or(0.0, |faces| faces.iterations),

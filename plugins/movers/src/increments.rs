@@ -3,6 +3,7 @@
 use tenon_sdk::Fault;
 use tenon_sdk::mesh::vector::{add, scale, subtract};
 use tenon_sdk::prelude::*;
+use tenon_sdk::split::Ranks;
 
 /// A motion in one piece is trusted if this many times as much would invert no cell either.
 const MARGIN: f64 = 1.5;
@@ -20,6 +21,7 @@ pub struct Increments {
     build: Box<Build>,
     /// Its mesh is put wherever it is needed.
     setup: MoverSetup,
+    ranks: Ranks,
     first: Vec<Point>,
     /// The last displacement.
     reached: Vec<Point>,
@@ -28,11 +30,13 @@ pub struct Increments {
 impl Increments {
     pub fn new(
         setup: MoverSetup,
+        host: &Host,
         in_one_piece: Option<Box<dyn Mover>>,
         build: impl Fn(&MoverSetup) -> Result<Box<dyn Mover>> + Send + 'static,
     ) -> Self {
         let (first, reached) = (setup.mesh.nodes.clone(), vec![[0.0; 3]; setup.mesh.nodes.len()]);
-        Self { in_one_piece, build: Box::new(build), setup, first, reached }
+        let ranks = Ranks::new(setup.share.is_some(), host);
+        Self { in_one_piece, build: Box::new(build), ranks, setup, first, reached }
     }
 
     fn place(&mut self, displacement: impl Fn(&[Point], usize) -> Point) {
@@ -43,7 +47,7 @@ impl Increments {
 
     fn is_sound(&mut self, displacement: impl Fn(&[Point], usize) -> Point) -> bool {
         self.place(displacement);
-        self.setup.mesh.first_inverted(0..self.setup.mesh.cell_count()).is_none()
+        self.ranks.all(self.setup.mesh.first_inverted(0..self.setup.mesh.cell_count()).is_none())
     }
 
     /// The greatest part of `rest`, of those tried, that makes an increment.

@@ -17,10 +17,13 @@ impl Axis {
             Error::input(format!("`{mover}` needs a structured mesh"))
                 .help("use `Spring` or `Rbf`; or a `Block`, a `Line` or a `Rectangle` with `shape: Quad`")
         })?;
+        Ok(Self::of(&cells[..mesh.dimension()]))
+    }
+
+    /// Those of a block with these numbers of cells.
+    pub fn of(cells: &[usize]) -> Vec<Self> {
         let stride = |number: usize| cells[..number].iter().map(|n| n + 1).product();
-        Ok((0..mesh.dimension())
-            .map(|number| Self { number, stride: stride(number), cells: cells[number] })
-            .collect())
+        (0..cells.len()).map(|number| Self { number, stride: stride(number), cells: cells[number] }).collect()
     }
 
     /// How many steps along the axis a node lies.

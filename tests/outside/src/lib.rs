@@ -5,6 +5,7 @@ mod mass;
 mod morley;
 mod refining;
 mod resumed;
+mod sockets;
 mod twice;
 mod versioned;
 
@@ -20,6 +21,7 @@ tenon_sdk::export!(
     morley::Quadratic,
     refining::Refining,
     resumed::Resumed,
+    sockets::Sockets,
     twice::Twice,
     versioned::Versioned,
     Acceleration<0>,

@@ -1,9 +1,9 @@
 //! Meshes, patches, and the pairing of solvers with movers.
 
 use super::{Checker, Draft, Part, owned};
-use crate::Field;
 use crate::format::{Motion, Patch};
 use crate::meshes::MeshSpec;
+use crate::{Field, Whole};
 use indexmap::IndexMap;
 use tenon_sdk::Kind;
 use tenon_sdk::formula::suggestion;
@@ -42,23 +42,30 @@ impl Checker<'_> {
                     self.require::<dyn FieldSolver>(&solver, ability, &otherwise);
                 }
             }
-            let mesh = self.mesh(name, &solver_draft);
+            let (mesh, whole) = self.mesh(name, &solver_draft).unzip();
             if mesh.as_ref().is_some_and(Mesh::is_embedded) {
                 let otherwise = "give it a mesh of its own dimension";
                 self.require::<dyn FieldSolver>(&solver, Ability::Embedded, otherwise);
                 self.require::<dyn Mover>(&mover, Ability::Embedded, otherwise);
             }
-            self.fields.insert(name.clone(), Draft { mesh, solver: solver_draft, mover: mover_draft });
+            self.fields.insert(
+                name.clone(),
+                Draft { mesh, whole: whole.flatten(), solver: solver_draft, mover: mover_draft },
+            );
             self.structure(name);
             self.boundary_names(name);
             self.motion(name);
         }
     }
 
-    fn mesh(&mut self, field: &str, solver: &Part<(String, Declaration)>) -> Option<Mesh> {
-        let path = ["fields", field, "mesh"];
+    fn mesh(&mut self, field: &str, solver: &Part<(String, Declaration)>) -> Option<(Mesh, Option<Whole>)> {
+        let (path, mut whole) = (["fields", field, "mesh"], None);
         let mut mesh = match (self.part::<MeshSpec>(&path).unless_spoiled()?, solver) {
             (Some(MeshSpec::Part(written)), _) => self.part_of_earlier(field, &written)?,
+            (Some(spec), _) if let Some(unbuilt) = self.unbuilt(field, &spec) => {
+                whole = Some(self.accept(&path, unbuilt)?);
+                Mesh::default()
+            }
             (Some(spec), _) => {
                 let close_cuts = solver.sound().is_some_and(|(_, solver)| !solver.structured);
                 let folder = self.resolver.document.folder_of(&["fields", field, "mesh", "path"]);
@@ -79,10 +86,18 @@ impl Checker<'_> {
                 );
             }
         };
+        if whole.is_none() && self.ranks > 1 && self.obstacle(field, Some(&mesh)).is_none() {
+            whole = Some(Whole::of(std::mem::take(&mut mesh)));
+        }
+        if let Some((whole, (_, solver))) = whole.as_mut().zip(solver.sound()) {
+            whole.halo = self.halo(solver, whole.mesh.block_cells().is_some());
+            mesh = self.accept(&path, whole.take_outline())?;
+        }
         for name in self.names(&["fields", field, "patches"]) {
             self.patch(&mut mesh, field, &name);
         }
-        Some(mesh)
+        whole.iter_mut().for_each(|whole| whole.take_patches(&mesh));
+        Some((mesh, whole))
     }
 
     fn part_of_earlier(&mut self, field: &str, written: &str) -> Option<Mesh> {
@@ -143,7 +158,7 @@ impl Checker<'_> {
     /// Refuses a solver or a mover that needs a structured block and has none.
     fn structure(&mut self, field: &str) -> Option<()> {
         let draft = &self.fields[field];
-        draft.mesh.as_ref().filter(|mesh| mesh.block_cells().is_none())?;
+        draft.cells().filter(|mesh| mesh.block_cells().is_none())?;
         let needs_block = |part: &Part<(String, Declaration)>| {
             part.sound().filter(|each| each.1.structured).map(|each| each.0.clone())
         };
@@ -178,7 +193,7 @@ impl Checker<'_> {
 
     /// The movers, besides its own, that could deform a field's mesh under its solver.
     fn other_movers(&self, draft: &Draft) -> Vec<String> {
-        let block = draft.mesh.as_ref().is_some_and(|mesh| mesh.block_cells().is_some());
+        let block = draft.cells().is_some_and(|mesh| mesh.block_cells().is_some());
         let followed = |&need: &Ability| draft.solver.sound().is_none_or(|solver| solver.1.can(need));
         let fits = |mover: &Declaration| {
             (block || !mover.structured) && !mover.can(Ability::WholeMesh) && mover.needs.iter().all(followed)
@@ -244,9 +259,12 @@ impl Checker<'_> {
         let drafts = std::mem::take(&mut self.fields);
         let finish = |(name, draft): (String, Draft)| {
             self.sound::<serde_json::Value>(&["fields", &name, "patches"])?;
+            let stays_whole = self.ranks > 1 && draft.whole.is_none();
             let field = Field {
                 other_movers: self.other_movers(&draft),
+                obstacle: stays_whole.then(|| self.obstacle(&name, draft.mesh.as_ref())).flatten(),
                 mesh: draft.mesh?,
+                whole: draft.whole,
                 solver: self.method(&["fields", &name, "solver"])?,
                 mover: self.method(&["fields", &name, "mover"])?,
                 motion: self.sound(&["fields", &name, "motion"])?,

@@ -50,15 +50,26 @@ pub fn describe_memory(bytes: f64) -> String {
 }
 
 impl Checker<'_> {
-    /// The bytes that a field takes on a mesh of this size.
-    fn bytes(&mut self, field: &str, Size { cells, dimension, is_block }: Size) -> f64 {
+    pub(super) fn applies(&self, when: Circumstance, is_block: bool) -> bool {
         let steady = self.json(&["time"]).is_null();
-        let applies = |when: Circumstance| match when {
+        match when {
             Circumstance::Always => true,
             Circumstance::Steady => steady,
             Circumstance::TransientBlock => is_block && !steady,
             _ => false,
-        };
+        }
+    }
+
+    /// The bytes that a field takes on a mesh of this size, on the first rank.
+    fn bytes(&mut self, field: &str, Size { mut cells, dimension, is_block }: Size) -> f64 {
+        if self
+            .fields
+            .get(field)
+            .map(|draft| draft.whole.is_some())
+            .unwrap_or_else(|| self.ranks > 1 && self.obstacle(field, None).is_none())
+        {
+            cells /= self.ranks as f64;
+        }
         let parts = [
             self.declared::<dyn FieldSolver>(&["fields", field, "solver"]),
             self.declared::<dyn Mover>(&["fields", field, "mover"]),
@@ -66,7 +77,7 @@ impl Checker<'_> {
         let figures = parts
             .iter()
             .filter_map(Part::sound)
-            .filter_map(|(_, declared)| declared.memory.iter().rfind(|each| applies(each.0)));
+            .filter_map(|(_, declared)| declared.memory.iter().rfind(|each| self.applies(each.0, is_block)));
         cells
             * figures.map(|(_, bytes)| bytes[dimension.clamp(1, 3) - 1]).fold(CELL, |sum, bytes| sum + bytes)
     }
@@ -77,7 +88,7 @@ impl Checker<'_> {
         let mut fields = Vec::new();
         for name in self.names(&["fields"]) {
             let size = match self.fields.get(&name) {
-                Some(draft) => draft.mesh.as_ref().map(Size::of),
+                Some(draft) => draft.cells().map(Size::of),
                 None => self.sound::<MeshSpec>(&["fields", &name, "mesh"]).and_then(|spec| spec.size()),
             };
             // One that is beyond the limit on cells gets that limit's own message.

@@ -7,6 +7,7 @@ mod memory;
 mod places;
 mod profiles;
 mod results;
+mod splitting;
 mod time;
 mod units;
 
@@ -16,7 +17,7 @@ use crate::format::{CaseFile, Time};
 use crate::parameters::Parameters;
 use crate::resolve::{Path, Resolver};
 use crate::tree::{Node, Span};
-use crate::{Case, Diagnostic, Document, Method, Severity, overrides};
+use crate::{Case, Diagnostic, Document, Method, Severity, Whole, overrides};
 use indexmap::IndexMap;
 use serde::de::DeserializeOwned;
 use serde_json::Value as Json;
@@ -74,15 +75,23 @@ pub struct Input<'a> {
 
 /// Checks all of a case.
 pub fn check(input: Input, catalogue: &dyn Catalogue) -> Checked {
-    read(input, catalogue, |checker| checker.case())
+    check_on(1, input, catalogue)
+}
+
+/// The same for a run on so many ranks.
+pub fn check_on(ranks: usize, input: Input, catalogue: &dyn Catalogue) -> Checked {
+    read(input, catalogue, &|checker| {
+        checker.ranks = ranks;
+        checker.case()
+    })
 }
 
 /// Checks keys, names and numbers only, and builds no mesh. Of the case, just `resolved` is filled in.
 pub fn resolve(input: Input, catalogue: &dyn Catalogue) -> Checked {
-    read(input, catalogue, |checker| Case { resolved: checker.resolved.take(), ..Case::default() })
+    read(input, catalogue, &|checker| Case { resolved: checker.resolved.take(), ..Case::default() })
 }
 
-fn read(input: Input, catalogue: &dyn Catalogue, finish: fn(&mut Checker) -> Case) -> Checked {
+fn read(input: Input, catalogue: &dyn Catalogue, finish: &dyn Fn(&mut Checker) -> Case) -> Checked {
     let (mut document, mut diagnostics, mut case) = (Document::default(), Vec::new(), Case::default());
     let text = input.text.trim_start_matches('\u{feff}');
     let source = document.add(input.name, text);
@@ -110,13 +119,13 @@ fn check_tree(
     document: &Document,
     root: &Node,
     catalogue: &dyn Catalogue,
-    finish: fn(&mut Checker) -> Case,
+    finish: &dyn Fn(&mut Checker) -> Case,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Case {
     let parameters = &Parameters::read(document, root.child("parameters"), diagnostics);
     let mut resolver = Resolver::new(document, parameters, catalogue);
     let resolved = resolver.whole::<CaseFile>(root);
-    let mut checker = Checker { resolver, resolved, fields: IndexMap::new() };
+    let mut checker = Checker { resolver, resolved, fields: IndexMap::new(), ranks: 1 };
     let case = if checker.resolved.is_null() { Case::default() } else { finish(&mut checker) };
     diagnostics.append(&mut checker.resolver.diagnostics);
     case
@@ -147,11 +156,20 @@ impl<T> Part<T> {
 /// What is known of a field, even if it has mistakes.
 struct Draft {
     mesh: Option<Mesh>,
+    whole: Option<Whole>,
     solver: Part<(String, Declaration)>,
     mover: Part<(String, Declaration)>,
 }
 
+impl Draft {
+    /// Its mesh, or the one that this is the outline of.
+    fn cells(&self) -> Option<&Mesh> {
+        self.mesh.as_ref().map(|mesh| self.whole.as_ref().map_or(mesh, |whole| &whole.mesh))
+    }
+}
+
 struct Checker<'a> {
+    ranks: usize,
     resolver: Resolver<'a>,
     resolved: Json,
     fields: IndexMap<String, Draft>,

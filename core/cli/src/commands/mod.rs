@@ -1,15 +1,18 @@
 //! One file for each command, and what they share.
 
 mod explain;
+mod follow;
 mod mesh;
 mod new;
 pub mod plugin;
 mod plugins;
 mod run;
+mod slurm;
 mod study;
 mod verify;
 
 pub use explain::explain;
+pub use follow::follow;
 pub use mesh::mesh;
 pub use new::new;
 pub use plugins::plugins;
@@ -19,11 +22,12 @@ pub use verify::verify;
 
 use crate::arguments::Solving;
 use crate::console::Console;
+use crate::launcher::{Launch, threads_per_rank};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use tenon_case::{Diagnostic, Input, Severity};
 use tenon_report::{Status, significant};
-use tenon_runtime::{Observer, Outcome, Registry, Request};
+use tenon_runtime::{Observer, Outcome, Registry, Request, Team};
 
 /// What a command has to say, to a person and to a script.
 pub struct Ending {
@@ -32,8 +36,9 @@ pub struct Ending {
     pub json: serde_json::Value,
 }
 
-/// The plugins, and the console.
+/// The plugins, the console, and any other ranks.
 pub struct Session {
+    team: Option<Arc<Team>>,
     registry: Arc<Registry>,
     console: Arc<Console>,
     /// Those of `--plugins`.
@@ -52,11 +57,17 @@ impl Session {
             console.diagnostic(&problem);
         }
         Ok(Self {
+            team: None,
             registry: Arc::new(registry),
             console: console.clone(),
             folders: folders.into(),
             _unpacked: unpacked,
         })
+    }
+
+    pub fn joined(mut self, launch: Option<Launch>) -> Result<Self, Diagnostic> {
+        self.team = launch.map(|launch| launch.join(&self.registry)).transpose()?.flatten();
+        Ok(self)
     }
 
     /// Hands a case to the runtime while showing its progress.
@@ -74,7 +85,10 @@ impl Session {
                 overrides: &solving.set,
                 overrides_folder: None,
             },
-            threads: solving.threads.map_or(0, usize::from),
+            threads: solving
+                .threads
+                .map_or(self.team.as_ref().map_or(0, |_| threads_per_rank()), usize::from),
+            team: self.team.as_ref(),
             registry: &self.registry,
             observer: self.console.clone(),
         };

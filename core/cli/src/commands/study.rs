@@ -10,8 +10,8 @@ use std::path::{Path, PathBuf};
 use tenon_case::{Diagnostic, Severity, read_text};
 use tenon_report::Status;
 use tenon_report::study::Findings;
-use tenon_runtime::Observer;
-use tenon_study::{Job, Options, Plan, Reuse, conduct};
+use tenon_runtime::{Observer, Team};
+use tenon_study::{Job, Options, Plan, Reuse, Worker, conduct, contribute};
 
 impl Session {
     /// Reads and checks a study. Its mistakes are shown, and end the command.
@@ -23,41 +23,51 @@ impl Session {
         })
     }
 
-    pub(super) fn conduct(
+    /// Does `work` with the options that the command line gives.
+    pub(super) fn studying<T>(
         &self,
-        plan: &Plan,
         folder: &Path,
         studying: &Studying,
-    ) -> Result<Findings, Diagnostic> {
-        let program = std::env::current_exe().map_err(|error| {
-            Diagnostic::input(
-                format!("the program cannot find its own file: {error}"),
-                "a study starts it for each run",
-            )
-        })?;
-        let folders = self.folders.iter().flat_map(|folder| ["--plugins".into(), folder.into()]);
-        let arguments: Vec<OsString> =
-            ["job", "--quiet"].map(OsString::from).into_iter().chain(folders).collect();
-        let (cores, threads) = (
-            std::thread::available_parallelism().map_or(1, usize::from),
-            studying.threads.map_or(1, usize::from),
-        );
-        let options = Options {
+        team: Option<&Team>,
+        work: impl FnOnce(&Options) -> T,
+    ) -> Result<T, Diagnostic> {
+        let threads = studying.threads.map_or(1, usize::from);
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let jobs = studying.jobs.map(usize::from);
+        Ok(work(&Options {
             folder,
-            jobs: studying.jobs.map_or((cores / threads).max(1), usize::from),
+            jobs: match team {
+                Some(team) => jobs.unwrap_or(usize::MAX).min(team.count()),
+                None => jobs.unwrap_or((cores / threads).max(1)),
+            },
             threads,
             reuse: match studying {
+                Studying { gather: true, .. } => Reuse::Only,
                 Studying { fresh: true, .. } => Reuse::Nothing,
                 Studying { resume: true, .. } => Reuse::Ended,
                 _ => Reuse::Solved,
             },
             time_limit: studying.time_limit,
-            program: &program,
-            arguments: &arguments,
+            worker: &worker(&self.folders)?,
+            team,
             observer: &*self.console,
-        };
-        conduct(plan, &options)
+        }))
     }
+}
+
+/// This program, as it is started for one run.
+pub fn worker(folders: &[PathBuf]) -> Result<Worker, Diagnostic> {
+    let program = std::env::current_exe().map_err(|error| {
+        Diagnostic::input(
+            format!("the program cannot find its own file: {error}"),
+            "a study starts it for each run",
+        )
+    })?;
+    let folders = folders.iter().flat_map(|folder| ["--plugins".into(), folder.into()]);
+    Ok(Worker {
+        program,
+        arguments: ["job", "--quiet"].map(OsString::from).into_iter().chain(folders).collect(),
+    })
 }
 
 pub fn study(
@@ -70,8 +80,22 @@ pub fn study(
         Ok(plan) => plan,
         Err(refusal) => return Ok(refusal),
     };
-    let folder = out.unwrap_or_else(|| Path::new("out").join(stem(file)));
-    let findings = session.conduct(&plan, &folder, studying)?;
+    let (folder, team) = (out.unwrap_or_else(|| Path::new("out").join(stem(file))), session.team.as_deref());
+    if studying.slurm {
+        return super::slurm::write_scripts(&plan, file, &folder, studying, &session.folders);
+    }
+    if let Some(task) = studying.task {
+        let [made, reused] =
+            session.studying(&folder, studying, team, |options| contribute(&plan, options, task))??;
+        let text = format!("{made} runs made and {reused} reused. `--gather` writes the report.");
+        let status = Status::Ok;
+        return Ok(Ending {
+            status,
+            text,
+            json: json!({ "status": status, "runs_made": made, "runs_reused": reused }),
+        });
+    }
+    let findings = session.studying(&folder, studying, team, |options| conduct(&plan, options))??;
     if let Some(reason) = findings.rows[0].finest.reason.as_ref().filter(|_| findings.status != Status::Ok) {
         let error = Diagnostic::input(
             format!("no row was solved: {reason}"),

@@ -70,11 +70,10 @@ fn of_study(session: &Session, study: &Path, text: &str, solving: &Solving) -> R
     let folder = tempfile::TempDir::new().map_err(|error| {
         Diagnostic::input(format!("there is no folder for the study's runs: {error}"), "set TMPDIR to one")
     })?;
-    let findings = session.conduct(
-        &plan,
-        folder.path(),
-        &Studying { threads: solving.threads, ..Studying::default() },
-    )?;
+    // Other ranks may be on machines that do not see that folder.
+    let studying = Studying { threads: solving.threads, ..Studying::default() };
+    let findings = session
+        .studying(folder.path(), &studying, None, |options| tenon_study::conduct(&plan, options))??;
     let verdicts = findings.rows.iter().flat_map(|row| {
         row.expectations
             .iter()

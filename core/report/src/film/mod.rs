@@ -6,6 +6,7 @@ mod surface;
 mod view;
 
 pub use reel::{Allowance, Reel};
+pub use surface::sliced;
 
 use crate::plot::range_of;
 use crate::text::labelled;

@@ -24,18 +24,20 @@ pub struct Surface {
 /// The facet of the slice. Those of walls are the axes that they face along.
 const SLICE: u8 = 3;
 
-/// The sides that the eye sees of the cells that are halfway along y.
-fn slice(mesh: &Mesh) -> impl Iterator<Item = Entity> {
-    let Bounds { low, high } = Bounds::around(&mesh.nodes);
+/// The cells that a picture of a volume with these bounds shows besides its walls: those halfway along y.
+pub fn sliced(mesh: &Mesh, Bounds { low, high }: Bounds) -> impl Iterator<Item = usize> {
     // Just off the middle, where a plane of nodes often lies.
     let plane = low[1] + 0.5001 * (high[1] - low[1]);
-    let is_cut = move |&cell: &usize| {
+    (0..mesh.cell_count()).filter(move |&cell| {
         let corners = mesh.cell_nodes(cell);
         corners.iter().any(|&node| (mesh.nodes[node][1] < plane) != (mesh.nodes[corners[0]][1] < plane))
-    };
+    })
+}
+
+/// The sides that the eye sees of those.
+fn slice(mesh: &Mesh) -> impl Iterator<Item = Entity> {
     let sides = |cell| (0..mesh.shape(cell).sides().len()).map(move |side| Entity::face(cell, side));
-    (0..mesh.cell_count())
-        .filter(is_cut)
+    sliced(mesh, Bounds::around(&mesh.nodes))
         .flat_map(sides)
         .filter(|&face| dot(mesh.geometry(face).normal(), sight()) < 0.0)
 }

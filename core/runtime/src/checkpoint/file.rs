@@ -1,10 +1,14 @@
-//! A checkpoint's file: a mark, the format's version, MessagePack with named fields, and a CRC-32 of all that.
+//! A checkpoint's file: a mark, the format's version, MessagePack with named fields, the pieces of split
+//! fields in the same form, and a CRC-32 of all that. No more than one piece is in memory at a time.
 
 use super::Checkpoint;
-use std::io::{self, BufWriter, ErrorKind, Read, Write};
+use crate::ranks::{Holding, Piece};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use tenon_case::{Diagnostic, Severity};
 use tenon_report::CHECKPOINTS;
+use tenon_sdk::Error;
 
 const MARK: &[u8] = b"Tenon checkpoint\n";
 const VERSION: u32 = 1;
@@ -21,13 +25,14 @@ impl Write for Summing<'_> {
     }
 }
 
-pub fn write(checkpoint: &Checkpoint, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(checkpoint: &Checkpoint, mut pieces: impl Read, out: &mut dyn Write) -> io::Result<()> {
     let mut summing = BufWriter::new(Summing(out, crc32fast::Hasher::new()));
     summing.write_all(&[MARK, &VERSION.to_le_bytes()].concat())?;
     rmp_serde::encode::write_named(&mut summing, checkpoint).map_err(|error| match error {
         rmp_serde::encode::Error::InvalidValueWrite(cause) => cause.into(),
         other => io::Error::other(other),
     })?;
+    io::copy(&mut pieces, &mut summing)?;
     let Summing(out, sum) = summing.into_inner()?;
     out.write_all(&sum.finalize().to_le_bytes())
 }
@@ -38,32 +43,82 @@ enum Flaw {
     Unreadable(String),
 }
 
-fn read(bytes: &[u8]) -> Result<Checkpoint, Flaw> {
-    let (summed, sum) = bytes.split_last_chunk().ok_or(Flaw::Damaged("it is empty"))?;
-    let (version, contents) = summed
-        .strip_prefix(MARK)
-        .and_then(<[u8]>::split_first_chunk)
-        .ok_or(Flaw::Damaged("it does not begin as one"))?;
-    if crc32fast::hash(summed) != u32::from_le_bytes(*sum) {
+impl From<io::Error> for Flaw {
+    fn from(error: io::Error) -> Self {
+        Self::Unreadable(error.to_string())
+    }
+}
+
+/// Leaves the file at its first piece.
+fn read(file: &mut (impl BufRead + Seek)) -> Result<Checkpoint, Flaw> {
+    let length = file.seek(SeekFrom::End(0))?.checked_sub(4).ok_or(Flaw::Damaged("it is empty"))?;
+    let (mut start, mut sum, mut sink) = ([0; MARK.len() + 4], [0; 4], io::sink());
+    file.rewind()?;
+    if length < start.len() as u64 || file.read_exact(&mut start).map(|()| !start.starts_with(MARK))? {
+        return Err(Flaw::Damaged("it does not begin as one"));
+    }
+    let mut summing = Summing(&mut sink, crc32fast::Hasher::new());
+    file.rewind()?;
+    io::copy(&mut file.take(length), &mut summing)?;
+    file.read_exact(&mut sum)?;
+    if summing.1.finalize() != u32::from_le_bytes(sum) {
         return Err(Flaw::Damaged("its checksum is wrong"));
     }
-    match u32::from_le_bytes(*version) {
-        VERSION => rmp_serde::from_slice(contents).map_err(|_| Flaw::Damaged("its contents make no sense")),
+    file.seek(SeekFrom::Start(start.len() as u64))?;
+    match u32::from_le_bytes(start.last_chunk().copied().unwrap_or_default()) {
+        VERSION => rmp_serde::from_read(file).map_err(|_| Flaw::Damaged("its contents make no sense")),
         other => {
             Err(Flaw::Unreadable(format!("it has version {other} of the format, which takes a later Tenon")))
         }
     }
 }
 
+/// The pieces of a checkpoint, still in its file.
+pub struct Pieces {
+    file: File,
+    start: u64,
+    count: usize,
+}
+
+impl Pieces {
+    /// Hands over those that have one holding of a field.
+    pub fn each(
+        &self,
+        field: &str,
+        holding: Holding,
+        mut take: impl FnMut(Piece) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (mut file, unread) = (BufReader::new(&self.file), |cause: String| {
+            Error::failure(format!("a piece cannot be read: {cause}"))
+        });
+        file.seek(SeekFrom::Start(self.start)).map_err(|error| unread(error.to_string()))?;
+        for _ in 0..self.count {
+            let piece: Piece = rmp_serde::from_read(&mut file).map_err(|error| unread(error.to_string()))?;
+            if piece.field == field && piece.holding == holding {
+                take(piece)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn open(file: File) -> Result<(Checkpoint, Pieces), Flaw> {
+    let mut reader = BufReader::new(&file);
+    let (checkpoint, start) = (read(&mut reader)?, reader.stream_position()?);
+    let count = checkpoint.pieces;
+    Ok((checkpoint, Pieces { file, start, count }))
+}
+
 /// Whether a file begins as a checkpoint does.
 pub fn is_marked(path: &Path) -> bool {
     let mut start = [0; MARK.len()];
-    std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == MARK
+    File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == MARK
 }
 
 /// The newest checkpoint that is sound.
 pub struct Loaded {
     pub checkpoint: Checkpoint,
+    pub pieces: Pieces,
     /// What to say if that is not the newest of all.
     pub damage: Option<Diagnostic>,
 }
@@ -72,12 +127,12 @@ pub struct Loaded {
 pub fn load(folder: &Path) -> Result<Option<Loaded>, Diagnostic> {
     let mut damaged = Vec::new();
     for path in CHECKPOINTS.map(|name| folder.join(name)) {
-        let flaw = match std::fs::read(&path).map(|bytes| read(&bytes)) {
-            Ok(Ok(checkpoint)) => {
+        let flaw = match File::open(&path).map(open) {
+            Ok(Ok((checkpoint, pieces))) => {
                 let help = format!("the one before it is used, from step {}", checkpoint.steps);
                 let damage =
                     damaged.pop().map(|message| Diagnostic::input(message, help).with(Severity::Warning));
-                return Ok(Some(Loaded { checkpoint, damage }));
+                return Ok(Some(Loaded { checkpoint, pieces, damage }));
             }
             Ok(Err(flaw)) => flaw,
             Err(error) if error.kind() == ErrorKind::NotFound => continue,
@@ -113,8 +168,13 @@ mod tests {
             [("box".into(), FieldRecord { frames: vec![(0.5, 1)], replacement, legacy: None })].into();
         let state = Snapshot::of(&mut Samples::single(0.5, vec![1.0, f64::NAN])).unwrap();
         let mut bytes = Vec::new();
-        write(&Checkpoint { steps: 7, fields, state, ..Checkpoint::default() }, &mut bytes).unwrap();
+        write(&Checkpoint { steps: 7, fields, state, ..Checkpoint::default() }, io::empty(), &mut bytes)
+            .unwrap();
         bytes
+    }
+
+    fn read(bytes: &[u8]) -> Result<Checkpoint, Flaw> {
+        super::read(&mut io::Cursor::new(bytes))
     }
 
     fn summed(contents: &[u8]) -> Vec<u8> {

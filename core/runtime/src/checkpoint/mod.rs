@@ -4,7 +4,7 @@ mod changes;
 mod file;
 
 pub use changes::refuse_changes;
-pub use file::{Loaded, is_marked, load, write};
+pub use file::{Loaded, Pieces, is_marked, load, write};
 
 use crate::results::Progress;
 use indexmap::IndexMap;
@@ -30,6 +30,8 @@ pub struct Checkpoint {
     pub results: Progress,
     /// The last count of each monitor.
     pub counts: Vec<f64>,
+    /// How many pieces of split fields follow it in its file.
+    pub pieces: usize,
 }
 
 /// What the state of a field does not hold.
@@ -59,19 +61,4 @@ pub struct Legacy {
     pub mesh: u32,
     pub cells: usize,
     pub solution: Snapshot,
-    /// Where the nodes had got to, if they move.
-    pub nodes: Vec<Point>,
-}
-
-/// A sum that is the same for meshes that differ by no more than rounding, nearly always.
-pub fn mesh_sum(mesh: &Mesh) -> u32 {
-    let (mut sum, size) = (crc32fast::Hasher::new(), tenon_sdk::mesh::Bounds::around(&mesh.nodes).diagonal());
-    // No round number lies on the edge of a step of this size.
-    let step = std::f64::consts::FRAC_1_PI * 1e-5 * size;
-    sum.update(&(size as f32).to_le_bytes());
-    mesh.nodes.iter().flatten().for_each(|place| sum.update(&((place / step).round() as i64).to_le_bytes()));
-    (0..mesh.cell_count())
-        .flat_map(|cell| mesh.cell_nodes(cell))
-        .for_each(|node| sum.update(&(node as u32).to_le_bytes()));
-    sum.finalize()
 }

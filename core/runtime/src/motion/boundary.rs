@@ -24,6 +24,7 @@ struct Prescribed {
 
 struct Received {
     nodes: Vec<usize>,
+    origins: Vec<Point>,
     displacement: Vec<f64>,
 }
 
@@ -36,6 +37,7 @@ pub struct Drive {
 
 /// A [`Drive`] on one mesh.
 pub struct Boundary {
+    dimension: usize,
     prescribed: Vec<Prescribed>,
     received: Vec<Received>,
     /// The nodes of both, each once.
@@ -72,9 +74,11 @@ impl Boundary {
                 components: components.clone(),
             })
         });
-        let received = receiving()
-            .map(|place| mesh.node_sites(place).0)
-            .map(|nodes| Received { displacement: vec![0.0; 3 * nodes.len()], nodes });
+        let received = receiving().map(|place| mesh.node_sites(place).0).map(|nodes| Received {
+            displacement: vec![0.0; 3 * nodes.len()],
+            origins: nodes.iter().map(|&node| origins[node]).collect(),
+            nodes,
+        });
         let sliding = sliding_nodes(mesh, origins, &faces, &rules, host);
         let setup = MoverSetup::new(
             mesh.clone(),
@@ -83,7 +87,7 @@ impl Boundary {
             sliding,
         );
         let (prescribed, received) = (prescribed.collect(), received.collect());
-        Ok((Self { prescribed, received, driven: setup.driven.clone() }, setup))
+        Ok((Self { dimension: mesh.dimension(), prescribed, received, driven: setup.driven.clone() }, setup))
     }
 
     pub fn receive(&mut self, inlet: usize, displacement: &[f64]) {
@@ -98,27 +102,28 @@ impl Boundary {
     }
 
     /// Sets the displacement of the driven nodes from their origins.
-    pub fn displace(&self, time: f64, mesh: &Mesh, displacement: &mut [Point]) -> Result<()> {
+    pub fn displace(&self, time: f64, displacement: &mut [Point]) -> Result<()> {
         for Prescribed { nodes, origins, components } in &self.prescribed {
             for (axis, formula) in components.iter().enumerate() {
                 let values = formula.at(origins, time)?;
                 nodes.iter().zip(values).for_each(|(&node, value)| displacement[node][axis] = value);
             }
         }
-        self.received(mesh, displacement)
+        self.received(displacement)
     }
 
     /// The same for the nodes that receive theirs.
-    pub fn received(&self, mesh: &Mesh, displacement: &mut [Point]) -> Result<()> {
+    pub fn received(&self, displacement: &mut [Point]) -> Result<()> {
         for received in &self.received {
-            for (&node, &moved) in received.nodes.iter().zip(received.displacement.as_chunks::<3>().0) {
-                if moved[mesh.dimension()..].iter().any(|&component| component != 0.0) {
-                    return Err(Error::input(format!(
-                        "the boundary is driven out of the mesh's {} dimensions",
-                        mesh.dimension()
-                    ))
-                    .help("give the field a mesh in 3D; for a strip, one cell across is enough")
-                    .at(mesh.nodes[node]));
+            for (index, (&node, &moved)) in
+                received.nodes.iter().zip(received.displacement.as_chunks::<3>().0).enumerate()
+            {
+                if moved[self.dimension..].iter().any(|&component| component != 0.0) {
+                    let message =
+                        format!("the boundary is driven out of the mesh's {} dimensions", self.dimension);
+                    return Err(Error::input(message)
+                        .help("give the field a mesh in 3D; for a strip, one cell across is enough")
+                        .at(received.origins[index]));
                 }
                 displacement[node] = moved;
             }

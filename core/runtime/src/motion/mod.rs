@@ -5,13 +5,24 @@ mod boundary;
 pub use boundary::Drive;
 
 use boundary::Boundary;
+use std::borrow::Cow;
 use std::collections::HashMap;
 use tenon_case::Method;
-use tenon_sdk::mesh::Locator;
 use tenon_sdk::mesh::vector::{add, subtract};
+use tenon_sdk::mesh::{Locator, Numbers};
 use tenon_sdk::prelude::*;
+use tenon_sdk::split::MoverShare;
+
+/// The mover of a share has a mesh of its own, with the whole boundary.
+struct Reach {
+    numbers: Numbers,
+    faces: usize,
+    /// Its number for each node of the share.
+    slots: Vec<u32>,
+}
 
 pub struct MeshMotion {
+    reach: Option<Reach>,
     mover: Box<dyn Mover>,
     needs: Vec<Ability>,
     /// The movers to suggest if this one inverts a cell.
@@ -29,23 +40,47 @@ pub struct MeshMotion {
 impl MeshMotion {
     pub fn new(
         mesh: &Mesh,
-        drive: Drive,
+        wider: Option<(Mesh, MoverShare, &Numbers)>,
+        mut drive: Drive,
         mover: Method<dyn Mover>,
         others: Vec<String>,
         host: &Host,
     ) -> Result<Self> {
-        let (boundary, setup) = Boundary::new(mesh, &mesh.nodes, &drive, host)?;
+        let mesh = wider.as_ref().map_or(mesh, |wider| &wider.0);
+        drive.receiving.iter_mut().try_for_each(|region| region.follow(mesh))?;
+        let (boundary, mut setup) = Boundary::new(mesh, &mesh.nodes, &drive, host)?;
+        let reach = wider.map(|(mesh, share, of_field)| {
+            let numbers = setup.share.insert(share).numbers.clone();
+            Reach { slots: numbers.slots(&of_field.nodes), faces: mesh.exterior().len(), numbers }
+        });
         Ok(Self {
+            reach,
             mover: host.create(&mover.choice, &setup)?,
             needs: mover.declaration.needs,
             others,
             host: host.clone(),
             drive,
             boundary,
+            displacement: vec![[0.0; 3]; setup.mesh.nodes.len()],
             origins: setup.mesh.nodes,
-            displacement: vec![[0.0; 3]; mesh.nodes.len()],
             offsets: Vec::new(),
         })
+    }
+
+    pub fn reach(&self) -> Option<(&Numbers, usize)> {
+        self.reach.as_ref().map(|reach| (&reach.numbers, reach.faces))
+    }
+
+    /// Vectors on the mover's nodes, on those of the field.
+    pub fn on_mesh<'a>(&self, vectors: &'a [Point]) -> Cow<'a, [Point]> {
+        self.reach
+            .as_ref()
+            .map_or(vectors.into(), |reach| reach.slots.iter().map(|&slot| vectors[slot as usize]).collect())
+    }
+
+    #[inline]
+    pub fn position(&self, node: usize) -> Point {
+        add(self.origins[node], self.displacement[node])
     }
 
     pub fn receive(&mut self, inlet: usize, displacement: &[f64]) {
@@ -57,22 +92,22 @@ impl MeshMotion {
     }
 
     /// Puts the nodes where they are at `time`, and returns the frame that the solver is to work in.
-    pub fn apply(&mut self, time: f64, mesh: &mut Mesh) -> Result<Option<Pose>> {
+    pub fn apply(&mut self, time: f64, mesh: &mut Mesh, numbers: &Numbers) -> Result<Option<Pose>> {
         let displacement = &mut self.displacement;
         displacement.fill([0.0; 3]);
-        self.boundary.displace(time, mesh, displacement)?;
+        self.boundary.displace(time, displacement)?;
         for &node in self.boundary.driven.iter().take_while(|_| !self.offsets.is_empty()) {
             displacement[node] = subtract(displacement[node], self.offsets[node]);
         }
         self.mover.displace(time, displacement)?;
         displacement.iter_mut().zip(&self.offsets).for_each(|(moved, &offset)| *moved = add(*moved, offset));
         self.place(mesh);
-        self.check(mesh)?;
+        self.check(mesh, numbers)?;
         self.needs.contains(&Ability::MovingFrame).then(|| self.mover.frame()).transpose()
     }
 
-    /// Checks every corner of every cell.
-    fn check(&self, mesh: &Mesh) -> Result<()> {
+    /// Checks every corner of every cell. A share has `numbers` for those.
+    fn check(&self, mesh: &Mesh, numbers: &Numbers) -> Result<()> {
         const CHUNK: usize = 1024;
         let cells = mesh.cell_count();
         let mut chunks: Vec<_> =
@@ -83,9 +118,12 @@ impl MeshMotion {
         if !self.others.is_empty() {
             help = format!("try another mover ({}), {help}", self.others.join(", "));
         }
-        Err(Error::failure(format!("the mesh motion has inverted cell {}", cell.cell))
-            .help(help)
-            .at(mesh.geometry(cell).centre()))
+        Err(Error::failure(format!(
+            "the mesh motion has inverted cell {}",
+            numbers.cells.get(cell.cell as usize).unwrap_or(&cell.cell)
+        ))
+        .help(help)
+        .at(mesh.geometry(cell).centre()))
     }
 
     /// Replaces the mesh if the mover has a better one, and says whether it had.
@@ -94,14 +132,14 @@ impl MeshMotion {
         let Some(mut new) = asked.transpose()?.flatten() else { return Ok(false) };
         // A scheme may have delivered the next window's displacement already.
         let mut coming = self.displacement.clone();
-        self.boundary.received(mesh, &mut coming)?;
+        self.boundary.received(&mut coming)?;
         if !self.keeps_nodes(mesh, &new) {
             [self.origins, coming] = carried(mesh, [&self.origins, &coming], &new.nodes);
         }
         self.measure_offsets(&new);
         self.place(&mut new);
         *mesh = new;
-        self.check(mesh)?;
+        self.check(mesh, &Numbers::default())?;
         self.rebuild(mesh, &coming).map(|()| true)
     }
 
@@ -135,10 +173,15 @@ impl MeshMotion {
     }
 
     pub fn place(&self, mesh: &mut Mesh) {
-        mesh.nodes
-            .iter_mut()
-            .zip(self.origins.iter().zip(&self.displacement))
-            .for_each(|(node, (&origin, &by))| *node = add(origin, by));
+        let nodes = mesh.nodes.iter_mut();
+        match &self.reach {
+            Some(reach) => {
+                nodes.zip(&reach.slots).for_each(|(node, &slot)| *node = self.position(slot as usize))
+            }
+            None => nodes
+                .zip(self.origins.iter().zip(&self.displacement))
+                .for_each(|(node, (&origin, &by))| *node = add(origin, by)),
+        }
     }
 }
 

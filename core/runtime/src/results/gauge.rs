@@ -1,16 +1,30 @@
 //! A formula on a place of a field, reduced to one number.
 
-use super::reading::{Reading, inside, near, outside};
+use super::reading::{Reading, has_cells, inside, near, outside, ranks_of};
+use super::tally::{Tally, outdoes};
 use crate::field::Field;
+use crate::ranks::Search;
+use serde::{Deserialize, Serialize};
 use tenon_case::{Reduction, Region, short};
 use tenon_sdk::formula::Program;
+use tenon_sdk::mesh::Numbers;
 use tenon_sdk::prelude::*;
 
 /// Sites are evaluated this many at a time, so that their values stay in the cache.
 const BATCH: usize = 8192;
 
+/// What a gauge is made from.
+#[derive(Serialize, Deserialize, Clone)]
+pub struct Recipe {
+    pub name: String,
+    pub formula: Program,
+    pub region: Region,
+    pub reduction: Reduction,
+}
+
 pub struct Gauge {
     pub field: usize,
+    name: String,
     reading: Reading,
     region: Region,
     reduction: Reduction,
@@ -22,9 +36,10 @@ pub struct Gauge {
 }
 
 impl Gauge {
-    pub fn new(index: usize, field: &Field, formula: Program, region: Region, reduction: Reduction) -> Self {
+    pub fn new(index: usize, field: &Field, Recipe { name, formula, region, reduction }: Recipe) -> Self {
         Self {
             field: index,
+            name,
             reading: Reading::new(field, formula),
             region,
             reduction,
@@ -35,16 +50,34 @@ impl Gauge {
     }
 
     /// Refuses a probe that misses the mesh.
-    pub fn check(&self, mesh: &Mesh) -> Result<()> {
+    pub fn check(&self, field: &mut Field) -> Result<()> {
         let Reduction::Probe(point) = self.reduction else { return Ok(()) };
-        if mesh.closest(&self.region.place, point).is_some_and(|found| near(mesh, &found)) {
+        let hits = match ranks_of(field, &self.region) {
+            Some(ranks) => ranks.locate(&self.region, &[point], Search::Anywhere)?[0].is_some(),
+            None => {
+                field.mesh.closest(&self.region.place, point).is_some_and(|found| near(&field.mesh, &found))
+            }
+        };
+        if hits {
             return Ok(());
         }
-        Err(outside(mesh, &self.region, &format!("the point ({})", point.map(short).join(", "))).in_key("at"))
+        Err(outside(&field.mesh, &self.region, &format!("the point ({})", point.map(short).join(", ")))
+            .in_key("at"))
     }
 
     fn renew(&mut self, field: &mut Field) -> Result<()> {
         self.rule = match self.reduction {
+            Reduction::Probe(point) if let Some(ranks) = ranks_of(field, &self.region) => {
+                let mut found = None;
+                for search in
+                    self.rule.sites.iter().map(|site| Search::In(site.entity)).chain([Search::Anywhere])
+                {
+                    if found.is_none() {
+                        found = ranks.locate(&self.region, &[point], search)?[0];
+                    }
+                }
+                Quadrature { sites: found.into_iter().collect(), weights: vec![1.0] }
+            }
             Reduction::Probe(point) => {
                 let last = self.rule.sites.first().map(|site| field.mesh.closest_in(site.entity, point));
                 let found = last
@@ -76,18 +109,55 @@ impl Gauge {
             self.reduction,
             Reduction::Probe(_) | Reduction::Min | Reduction::Max | Reduction::Where { .. }
         );
-        (is_kept && field.revision > 0).then(|| self.rule.sites.clone())
+        let outline = self.outline(field);
+        let whole = |site: &Site| outline.map_or(*site, |outline| outline.whole_site(site));
+        (is_kept && field.revision > 0 && !self.is_on_ranks(field))
+            .then(|| self.rule.sites.iter().map(whole).collect())
+    }
+
+    /// What the sites of its rule are numbered by, if not as in the whole mesh.
+    fn outline<'a>(&self, field: &'a Field) -> Option<&'a Numbers> {
+        field.split.as_ref().filter(|_| !has_cells(&self.region)).map(|split| &split.outline)
+    }
+
+    /// Whether each rank keeps a rule of its own for it.
+    fn is_on_ranks(&self, field: &Field) -> bool {
+        field.split.is_some() && has_cells(&self.region) && !matches!(self.reduction, Reduction::Probe(_))
     }
 
     /// Goes on with those, on a field that has been restored.
-    pub fn recall(&mut self, sites: Vec<Site>, field: &Field) -> Result<()> {
+    pub fn recall(&mut self, mut sites: Vec<Site>, field: &Field) -> Result<()> {
         self.region.follow(&field.mesh)?;
-        (self.rule.sites, self.revision, self.generation) = (sites, Some(0), field.generation);
+        if let Some(outline) = self.outline(field) {
+            sites = sites.iter().filter_map(|site| outline.site_within(site)).collect();
+        }
+        if !self.is_on_ranks(field) {
+            (self.rule.sites, self.revision, self.generation) = (sites, Some(0), field.generation);
+        }
         Ok(())
     }
 
     /// The result now, or `None` for a probe that the moving mesh has left behind.
     pub fn read(&mut self, field: &mut Field) -> Result<Option<f64>> {
+        let (reduction, is_on_ranks) = (self.reduction, self.is_on_ranks(field));
+        let Some(ranks) = field.split.as_mut().filter(|_| is_on_ranks) else {
+            return Ok(self.tally(field)?.result(reduction));
+        };
+        let region =
+            Region { field: self.region.field.clone(), part: self.region.part.clone(), place: Vec::new() };
+        let tallies = ranks.tally(Recipe {
+            name: self.name.clone(),
+            formula: self.reading.formula.clone(),
+            region,
+            reduction,
+        })?;
+        Ok(tallies
+            .into_iter()
+            .reduce(|all, next| all.join(next, reduction))
+            .and_then(|all| all.result(reduction)))
+    }
+
+    pub fn tally(&mut self, field: &mut Field) -> Result<Tally> {
         if self.generation != field.generation {
             self.region.follow(&field.mesh)?;
             (self.rule, self.revision, self.generation) = (Quadrature::default(), None, field.generation);
@@ -96,42 +166,30 @@ impl Gauge {
             self.renew(field)?;
             self.revision = Some(field.revision);
         }
-        if let Reduction::Where { sign, axis } = self.reduction {
-            let values = self.reading.values(field, &self.rule.sites)?;
-            let best =
-                (0..values.len()).rev().max_by(|&a, &b| (sign * values[a]).total_cmp(&(sign * values[b])));
-            let best = best.filter(|_| !values.iter().any(|value| value.is_nan()));
-            return Ok(Some(
-                best.map_or(f64::NAN, |best| field.mesh.positions(&self.rule.sites[best..=best])[0][axis]),
-            ));
-        }
-        let (mut sum, mut size, mut extreme) = (0.0, 0.0, None::<f64>);
+        let (mut tally, mut best) = (Tally::default(), None);
         for (batch, sites) in self.rule.sites.chunks(BATCH).enumerate() {
-            let mut values = self.reading.values(field, sites)?;
-            let keep = |pick: fn(f64, f64) -> f64| {
-                move |a: f64, b: f64| if a.is_nan() || b.is_nan() { f64::NAN } else { pick(a, b) }
-            };
-            match self.reduction {
-                Reduction::Min | Reduction::Probe(_) => {
-                    extreme = values.into_iter().chain(extreme).reduce(keep(f64::min))
-                }
-                Reduction::Max => extreme = values.into_iter().chain(extreme).reduce(keep(f64::max)),
-                _ => {
-                    let weights = &self.rule.weights[batch * BATCH..][..sites.len()];
-                    let squared = self.reduction == Reduction::Rms;
-                    values.iter_mut().zip(weights).for_each(|(value, weight)| {
-                        *value *= if squared { *value * weight } else { *weight }
-                    });
-                    (sum, size) = (sum + total(&values), size + total(weights));
+            let mut values = self.reading.values_in(field, &self.region, sites)?;
+            if let Reduction::Integral | Reduction::Mean | Reduction::Rms = self.reduction {
+                let weights = &self.rule.weights[batch * BATCH..][..sites.len()];
+                let squared = self.reduction == Reduction::Rms;
+                values
+                    .iter_mut()
+                    .zip(weights)
+                    .for_each(|(value, weight)| *value *= if squared { *value * weight } else { *weight });
+                (tally.sum, tally.size) = (tally.sum + total(&values), tally.size + total(weights));
+                continue;
+            }
+            for (value, site) in values.into_iter().zip(sites) {
+                if tally.extreme.is_none_or(|extreme| outdoes(self.reduction, value, extreme)) {
+                    (tally.extreme, best) = (Some(value), Some(site));
                 }
             }
         }
-        Ok(match self.reduction {
-            Reduction::Integral => Some(sum),
-            Reduction::Mean => Some(sum / size),
-            Reduction::Rms => Some((sum / size).sqrt()),
-            _ => extreme,
-        })
+        if let (Reduction::Where { axis, .. }, Some(site)) = (self.reduction, best) {
+            let cell = field.numbers.cells.get(site.entity.cell as usize).copied().unwrap_or_default();
+            tally.place = (cell, field.mesh.interpolate(&field.mesh.nodes, site)[axis]);
+        }
+        Ok(tally)
     }
 }
 

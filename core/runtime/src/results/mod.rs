@@ -5,10 +5,14 @@ mod gauge;
 mod oscillation;
 mod profile;
 mod reading;
+mod tally;
+
+pub use gauge::{Gauge, Recipe};
+pub use reading::{Reading, find_on_line, inside};
+pub use tally::Tally;
 
 use crate::host::Services;
 use crate::simulation::Simulation;
-use gauge::Gauge;
 use indexmap::IndexMap;
 use profile::Profile;
 use serde::{Deserialize, Serialize};
@@ -54,17 +58,21 @@ pub struct Results {
 
 impl Results {
     /// Takes the results out of the case, and tells `services` of probes that miss.
-    pub fn new(case: &mut Case, simulation: &Simulation, services: &Services) -> Self {
-        let (network, count) = (&simulation.network, case.results.len());
+    pub fn new(case: &mut Case, simulation: &mut Simulation, services: &Services) -> Self {
+        let (network, count) = (&mut simulation.network, case.results.len());
         let entry = |(name, measurement): (String, Measurement)| {
             let needs = measurement.needs(count);
             let source = match measurement {
                 Measurement::Field { of, on, by }
                     if let Some(index) = network.names.get_index_of(&on.field) =>
                 {
-                    let gauge = Gauge::new(index, &network.fields[index], of, on, by);
+                    let gauge = Gauge::new(
+                        index,
+                        &network.fields[index],
+                        Recipe { name: name.clone(), formula: of, region: on, reduction: by },
+                    );
                     gauge
-                        .check(&network.fields[index].mesh)
+                        .check(&mut network.fields[index])
                         .unwrap_or_else(|error| services.fail(&error.under(&["results", &name])));
                     Source::Gauge(Box::new(gauge))
                 }
@@ -91,7 +99,7 @@ impl Results {
         let profile = |(name, profile): (String, tenon_case::Profile)| {
             let index = network.names.get_index_of(&profile.on.field)?;
             let profile = Profile::new(name, index, &network.fields[index], profile);
-            profile.check(&network.fields[index].mesh).unwrap_or_else(|error| services.fail(&error));
+            profile.check(&mut network.fields[index]).unwrap_or_else(|error| services.fail(&error));
             Some(profile)
         };
         Self {

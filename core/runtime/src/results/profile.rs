@@ -1,13 +1,14 @@
 //! A formula on a field, along a line.
 
-use super::reading::{Reading, near, outside};
+use super::reading::{Reading, find_on_line, has_cells, outside, ranks_of};
 use crate::field::Field;
+use crate::ranks::Search;
 use indexmap::IndexMap;
 use std::collections::HashMap;
 use tenon_case::{Abscissa, Region};
 use tenon_report::{Curve, Heading};
+use tenon_sdk::mesh::Bounds;
 use tenon_sdk::mesh::vector::{add, length, scale, subtract};
-use tenon_sdk::mesh::{Bounds, Locator};
 use tenon_sdk::prelude::*;
 
 pub struct Profile {
@@ -29,44 +30,34 @@ impl Profile {
     }
 
     /// Refuses a line that misses the mesh.
-    pub fn check(&self, mesh: &Mesh) -> Result<()> {
-        match self.stations(mesh).iter().any(|(_, site)| site.is_some()) {
+    pub fn check(&self, field: &mut Field) -> Result<()> {
+        match self.stations(field)?.iter().any(|(_, site)| site.is_some()) {
             true => Ok(()),
-            false => Err(outside(mesh, &self.region, "each of the `points` on the line")
+            false => Err(outside(&field.mesh, &self.region, "each of the `points` on the line")
                 .in_key("from")
                 .under(&["results", &self.name])),
         }
     }
 
-    fn stations(&self, mesh: &Mesh) -> Vec<Station> {
-        let place = &self.region.place;
+    fn stations(&self, field: &mut Field) -> Result<Vec<Station>> {
         let Some(([from, to], count)) = self.line else {
-            return along_edges(mesh, place, self.reading.holds_at_nodes());
+            return Ok(along_edges(&field.mesh, &self.region.place, self.reading.holds_at_nodes()));
         };
-        let locator = place.iter().all(|entity| entity.side().is_none()).then(|| Locator::new(mesh));
-        let slack = 1e-9 * length(subtract(to, from));
-        let station = |index: usize| {
-            let point = add(from, scale(index as f64 / (count - 1) as f64, subtract(to, from)));
-            let found = match &locator {
-                Some(locator) => {
-                    let cells = locator
-                        .touching(Bounds::around(&[point]).widened(slack))
-                        .into_iter()
-                        .map(Entity::cell);
-                    mesh.closest(
-                        &cells.filter(|cell| place.binary_search(cell).is_ok()).collect::<Vec<_>>(),
-                        point,
-                    )
-                }
-                None => mesh.closest(place, point),
-            };
-            let site = found.filter(|found| near(mesh, found)).map(|found| found.site);
-            (
-                site.filter(|_| locator.is_none()).map_or(point, |site| mesh.interpolate(&mesh.nodes, &site)),
-                site,
-            )
+        let (span, slack) = (subtract(to, from), 1e-9 * length(subtract(to, from)));
+        let points =
+            Vec::from_iter((0..count).map(|index| add(from, scale(index as f64 / (count - 1) as f64, span))));
+        let sites = match ranks_of(field, &self.region) {
+            Some(ranks) => ranks.locate(&self.region, &points, Search::Along(slack))?,
+            None => find_on_line(&field.mesh, &self.region.place, &points, slack)
+                .into_iter()
+                .map(|found| Some(found?.site))
+                .collect(),
         };
-        (0..count).map(station).collect()
+        let station = |(point, site): Station| {
+            let on_boundary = site.filter(|_| !has_cells(&self.region));
+            (on_boundary.map_or(point, |site| field.mesh.interpolate(&field.mesh.nodes, &site)), site)
+        };
+        Ok(points.into_iter().zip(sites).map(station).collect())
     }
 
     /// The profile now, as a curve of the field called `on`.
@@ -74,9 +65,9 @@ impl Profile {
         if field.generation > 0 {
             self.region.follow(&field.mesh)?;
         }
-        let stations = self.stations(&field.mesh);
+        let stations = self.stations(field)?;
         let sites: Vec<Site> = stations.iter().filter_map(|station| station.1).collect();
-        let mut values = self.reading.values(field, &sites)?.into_iter();
+        let mut values = self.reading.values_in(field, &self.region, &sites)?.into_iter();
         let points: Vec<Point> =
             stations.iter().map(|station| station.0).filter(|point| !point[0].is_nan()).collect();
         let Bounds { low, high } = Bounds::around(&points);

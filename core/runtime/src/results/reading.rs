@@ -1,13 +1,14 @@
 //! A formula of a field's quantities, evaluated at sites.
 
 use crate::field::Field;
+use crate::ranks::Split;
 use tenon_case::{COORDINATES, Region, short};
 use tenon_sdk::formula::{Column, Program};
-use tenon_sdk::mesh::{Bounds, Found};
+use tenon_sdk::mesh::{Bounds, Found, Locator};
 use tenon_sdk::prelude::*;
 
 pub struct Reading {
-    formula: Program,
+    pub formula: Program,
     /// The quantities that the formula uses, each with the position of its first variable.
     used: Vec<(Quantity, usize)>,
     variables: usize,
@@ -30,6 +31,14 @@ impl Reading {
         self.used
             .iter()
             .all(|(quantity, _)| quantity.location == Location::Nodes || Field::is_of_mesh(quantity))
+    }
+
+    /// As `values`, but the sites in the cells of a split field are those of its whole mesh.
+    pub fn values_in(&self, field: &mut Field, region: &Region, sites: &[Site]) -> Result<Vec<f64>> {
+        match ranks_of(field, region) {
+            Some(ranks) => ranks.read(&self.formula, sites),
+            None => self.values(field, sites),
+        }
     }
 
     pub fn values(&self, field: &mut Field, sites: &[Site]) -> Result<Vec<f64>> {
@@ -61,6 +70,29 @@ impl Reading {
         self.formula.evaluate(&columns, &mut values);
         Ok(values)
     }
+}
+
+/// The ranks that must be asked about a region, if it has cells beyond the outline of a split field.
+pub fn ranks_of<'a>(field: &'a mut Field, region: &Region) -> Option<&'a mut Split> {
+    field.split.as_deref_mut().filter(|_| has_cells(region))
+}
+
+pub fn has_cells(region: &Region) -> bool {
+    region.place.first().is_none_or(|first| first.side().is_none())
+}
+
+/// Where each of the points of a line lies in a place, unless it misses it by more than the `slack`.
+pub fn find_on_line(mesh: &Mesh, place: &[Entity], points: &[Point], slack: f64) -> Vec<Option<Found>> {
+    let locator = place.iter().all(|entity| entity.side().is_none()).then(|| Locator::new(mesh));
+    let find = |&point: &Point| match &locator {
+        Some(locator) => {
+            let cells =
+                locator.touching(Bounds::around(&[point]).widened(slack)).into_iter().map(Entity::cell);
+            mesh.closest(&Vec::from_iter(cells.filter(|cell| place.binary_search(cell).is_ok())), point)
+        }
+        None => mesh.closest(place, point),
+    };
+    points.iter().map(find).map(|found| found.filter(|found| near(mesh, found))).collect()
 }
 
 pub fn inside(mesh: &Mesh, found: &Found) -> bool {

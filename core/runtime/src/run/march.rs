@@ -83,7 +83,8 @@ impl Run<'_> {
         let (time, mut written) = (reported(self.time, self.end()), true);
         let fields = self.simulation.network.fields.iter_mut().enumerate();
         for (index, field) in fields.filter(|(_, field)| field.mesh.cell_count() > 0) {
-            written &= writer.frame(tenon_report::Frame { time, ..field.frame(index)? });
+            written &=
+                writer.frame(tenon_report::Frame { time, ..field.frame(index, false, Some(writer.path()))? });
             self.frames[index].push((time, field.generation));
         }
         Ok(written)
@@ -93,10 +94,11 @@ impl Run<'_> {
     pub(super) fn show_inverted(&mut self, writer: &Writer, error: &mut Error) {
         let network = &mut self.simulation.network;
         for (index, (name, field)) in network.names.iter().zip(&mut network.fields).enumerate() {
-            if field.mesh.first_inverted(0..field.mesh.cell_count()).is_some()
-                && let Ok(mut frame) = field.mesh_frame(index)
+            if field.is_inverted() == Ok(true)
+                && let Ok(mut frame) = field.frame(index, true, Some(writer.path()))
             {
-                let file = frame.file.insert(format!("{name}_inverted.vtu"));
+                let ending = if frame.pieces.is_some() { "pvtu" } else { "vtu" };
+                let file = format!("{}.{ending}", frame.file.insert(format!("{name}_inverted")));
                 let help = error.help.take().map(|help| format!("{help}; ")).unwrap_or_default();
                 error.help = Some(format!("{help}{file} shows the mesh, with its `quality`").into());
                 writer.frame(frame);

@@ -3,7 +3,6 @@
 mod march;
 mod stored;
 
-use crate::Registry;
 use crate::cost::{self, Monitors};
 use crate::crew::Crew;
 use crate::digest::file_sha256;
@@ -11,6 +10,7 @@ use crate::host::Services;
 use crate::results::Results;
 use crate::schedule::{land, reported, window_end};
 use crate::simulation::Simulation;
+use crate::{Registry, Team};
 use cpu_time::ProcessTime;
 use indexmap::IndexMap;
 use march::Halt;
@@ -51,6 +51,8 @@ pub struct Request<'a> {
     pub threads: usize,
     /// The components.
     pub registry: &'a Arc<Registry>,
+    /// The other ranks, if there are any.
+    pub team: Option<&'a Arc<Team>>,
     /// Who is told what happens.
     pub observer: Arc<dyn Observer>,
 }
@@ -112,12 +114,25 @@ pub fn run(request: &Request, destination: Option<&Destination>, judge: bool) ->
 /// Checks a case, builds what is sound, and starts it if all is, perhaps `from` the end of another run.
 /// The services hold what went wrong.
 pub(crate) fn assemble(request: &Request, from: Option<&Path>) -> (Case, Simulation, Arc<Services>) {
-    let checked = tenon_case::check(request.input, &**request.registry);
+    let checked =
+        tenon_case::check_on(request.team.map_or(1, |team| team.count()), request.input, &**request.registry);
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let crew = Crew::new(if request.threads > 0 { request.threads } else { cores() });
-    let services = Services::new(request.registry.clone(), crew, checked.document, request.observer.clone());
+    let services = Services::new(
+        request.registry.clone(),
+        crew,
+        checked.document,
+        request.observer.clone(),
+        request.team.cloned(),
+    );
     checked.diagnostics.into_iter().for_each(|diagnostic| services.tell(diagnostic));
     let mut case = checked.case;
+    if let Some(team) = request.team {
+        team.begin(services.crew.threads()).unwrap_or_else(|error| services.fail(&error));
+        if status(&services.diagnostics()) == Status::Ok {
+            announce_ranks(&case, team.count(), &services);
+        }
+    }
     let mut simulation = Simulation::build(&mut case, &services);
     match from {
         _ if status(&services.diagnostics()) != Status::Ok => {}
@@ -126,6 +141,23 @@ pub(crate) fn assemble(request: &Request, from: Option<&Path>) -> (Case, Simulat
         None => simulation.start().unwrap_or_else(|error| services.fail(&error)),
     }
     (case, simulation, services)
+}
+
+/// Says which fields are split, and why the others are not.
+fn announce_ranks(case: &Case, ranks: usize, services: &Services) {
+    for (name, field) in &case.fields {
+        services.observer.remark(&match &field.obstacle {
+            Some(obstacle) => format!("`{name}` runs on the first rank: {obstacle}."),
+            None => format!("`{name}` is split over {ranks} ranks."),
+        });
+    }
+    if case.fields.values().all(|field| field.whole.is_none()) {
+        let warning = Error::input(format!(
+            "no field is split, so {} of the {ranks} ranks have nothing to do",
+            ranks - 1
+        ));
+        services.warn(&warning.help("run this case on one rank, with `--threads`").under(&["fields"]));
+    }
 }
 
 /// The end of the window that begins at `time`.
@@ -144,10 +176,10 @@ fn prepare(
 ) -> Outcome {
     let (began, processor) = (Instant::now(), ProcessTime::try_now().ok());
     let (mut case, mut simulation, services) = assemble(request, from);
-    let meshes = simulation.network.fields.iter().map(|field| &field.mesh);
-    let sizes = meshes.map(MeshSize::of);
+    let sizes = simulation.network.fields.iter().map(crate::field::Field::size);
     let fields: IndexMap<_, _> = simulation.network.names.iter().cloned().zip(sizes).collect();
-    let (results, monitors) = (Results::new(&mut case, &simulation, &services), Monitors::new(&simulation));
+    let (results, monitors) =
+        (Results::new(&mut case, &mut simulation, &services), Monitors::new(&simulation));
     let is_sound = || status(&services.diagnostics()) == Status::Ok;
     let count =
         |span: Time| next_end(&mut simulation, span, 0.0).map(|first| (span.end / first - 1e-6).ceil());
@@ -320,7 +352,13 @@ impl Run<'_> {
     fn summary(&mut self, finished: bool, judge: bool) -> Summary {
         let cells = self.fields.values().map(|size| size.cells).sum();
         let cpu_s = self.cpu_s();
-        let cost = cost::measure(&mut self.simulation, cpu_s, self.steps, cells);
+        let mut cost = cost::measure(&mut self.simulation, cpu_s, self.steps, cells);
+        let ranks = cost::of_ranks(&mut self.simulation, self.services).unwrap_or_default();
+        for rank in ranks.iter().skip(1) {
+            cost.cpu_s += rank.cpu_s;
+            cost.peak_memory_mb =
+                cost.peak_memory_mb.zip(rank.peak_memory_mb).map(|(most, own)| most.max(own));
+        }
         let results = self.results.values(finished);
         let expectations = self.case.expectations.iter().filter(|_| judge && finished);
         let verdicts = expectations.map(|(name, expectation)| verdict(name, results[name], expectation));
@@ -340,6 +378,7 @@ impl Run<'_> {
             time: reported(self.time, self.end()),
             wall_s: 0.0,
             threads: self.services.crew.threads(),
+            ranks,
             diagnostics: Vec::new(),
             components: self.services.components(),
             files: Vec::new(),

@@ -1,11 +1,13 @@
 //! A run and its checkpoints: taking one, going on from one, and starting from another run's.
 
 use super::{Destination, Run, unwritten};
-use crate::checkpoint::{self, Checkpoint, FieldRecord, Loaded};
+use crate::checkpoint::{self, Checkpoint, FieldRecord, Loaded, Pieces};
 use crate::host::Services;
+use crate::ranks::Holding;
 use crate::schedule::{has_ended, reported};
 use crate::simulation::Simulation;
 use serde_json::Value;
+use std::io::Seek;
 use std::path::Path;
 use tenon_case::{Diagnostic, Severity, short};
 use tenon_report::{CHECKPOINTS, Earlier, Folder, Writer};
@@ -29,7 +31,7 @@ pub fn start_from(
         Diagnostic::input(format!("cannot start from {}: {why}", folder.display()), help)
     };
     let missing = || refusal("it holds no checkpoint", "give the folder of a run, such as out/<case>");
-    let Loaded { checkpoint, damage } = checkpoint::load(folder)?.ok_or_else(missing)?;
+    let Loaded { checkpoint, pieces, damage } = checkpoint::load(folder)?.ok_or_else(missing)?;
     if checkpoint.fields.values().all(|field| field.legacy.is_none()) {
         return Err(damage.map_or_else(
             || refusal("that run has not ended, or has no solver", "finish it with `--resume`"),
@@ -61,22 +63,20 @@ pub fn start_from(
             Some(_) if theirs != ours => {
                 Err(Error::input(format!("`{name}` was solved by `{theirs}` there")).in_key("solver"))
             }
-            Some(legacy) => catch(|| field.take_over(legacy)),
+            Some(legacy) => catch(|| field.take_over(legacy, &pieces)),
         };
         let help = "a field needs the same mesh, solver and kind of element in both cases";
         outcome.map_err(|error| located(error, name, help))?;
-        taken.extend(legacy.map(|legacy| (index, name.clone(), legacy)));
+        taken.push((index, name.clone()));
     }
     if taken.is_empty() {
         return Err(refusal("the two cases share no field", "give the fields the same names"));
     }
     simulation.start().map_err(|error| services.document.explain(&error))?;
     // To a steady solve the solution is only a guess.
-    for (index, name, legacy) in taken.into_iter().filter(|_| !case["time"].is_null()) {
+    for (index, name) in taken.into_iter().filter(|_| !case["time"].is_null()) {
         let help = "let `motion` begin where it ended there, or extend that run with `--resume`";
-        simulation.network.fields[index]
-            .require_in_place(legacy)
-            .map_err(|error| located(error, &name, help))?;
+        simulation.network.fields[index].require_in_place().map_err(|error| located(error, &name, help))?;
     }
     let moment =
         if checkpoint.steps > 0 { format!(" at t = {}", short(checkpoint.time)) } else { String::new() };
@@ -103,8 +103,8 @@ impl Run<'_> {
             .transpose()
             .map_err(|error| vec![error])?;
         let observer = &self.services.observer;
-        if let Some(Loaded { checkpoint, damage }) = loaded.flatten() {
-            self.resume(checkpoint)?;
+        if let Some(Loaded { checkpoint, pieces, damage }) = loaded.flatten() {
+            self.resume(checkpoint, pieces)?;
             if let Some(warning) = damage {
                 self.services.tell(warning);
                 // It must not take the place of the sound one, when the next is written.
@@ -134,14 +134,14 @@ impl Run<'_> {
         for (index, (name, field)) in network.names.iter().zip(&mut network.fields).enumerate() {
             let frames = &self.frames[index];
             let outdated = frames.iter().filter(|frame| frame.1 != field.generation).count();
-            let pattern = (!frames.is_empty()).then(|| catch(|| field.frame(index))).transpose();
+            let pattern = (!frames.is_empty()).then(|| catch(|| field.frame(index, false, None))).transpose();
             let pattern = pattern.map_err(|error| vec![self.services.document.explain(&error)])?;
             let earlier = pattern.map(|pattern| Earlier {
                 times: frames.iter().map(|frame| frame.0).collect(),
                 outdated,
                 pattern,
             });
-            fields.push((name.clone(), field.mesh.clone(), earlier));
+            fields.push((name.clone(), field.shown_mesh().clone(), earlier));
         }
         let (history, end) = (&self.results.history, self.end());
         let row = |(index, &time): (usize, &f64)| {
@@ -155,7 +155,7 @@ impl Run<'_> {
         Writer::start(folder, fields, results, rows).map_err(file_error)
     }
 
-    fn resume(&mut self, mut checkpoint: Checkpoint) -> Result<(), Vec<Diagnostic>> {
+    fn resume(&mut self, mut checkpoint: Checkpoint, pieces: Pieces) -> Result<(), Vec<Diagnostic>> {
         let mut refusals = checkpoint::refuse_changes(
             &checkpoint,
             &self.case.resolved,
@@ -179,7 +179,7 @@ impl Run<'_> {
             let replaced =
                 |name: &String| checkpoint.fields.get_mut(name).and_then(|record| record.replacement.take());
             let replacements = self.simulation.network.names.iter().map(replaced).collect();
-            self.simulation.restore(replacements, &checkpoint.state)?;
+            self.simulation.restore(replacements, std::mem::take(&mut checkpoint.state), &pieces)?;
             self.results.recall(std::mem::take(&mut checkpoint.results), &self.simulation)
         };
         if refusals.is_empty()
@@ -214,8 +214,19 @@ impl Run<'_> {
             return Ok(true);
         }
         let (network, mut fields) = (&mut self.simulation.network, indexmap::IndexMap::new());
+        // The pieces of split fields wait in a file without a name.
+        let (mut spool, mut pieces) = (None, 0);
+        let unspooled = |cause| Error::failure(format!("cannot write the checkpoint: {cause}"));
         for ((name, field), frames) in network.names.iter().zip(&mut network.fields).zip(&self.frames) {
             let legacy = if at_end { field.hand_over()? } else { None };
+            if let Some(split) = &mut field.split {
+                let holdings = [Holding::Solver, Holding::Motion, Holding::Legacy];
+                let file = match &mut spool {
+                    Some(file) => file,
+                    none => none.insert(tempfile::tempfile_in(writer.path()).map_err(unspooled)?),
+                };
+                pieces += split.save(&holdings[..2 + usize::from(at_end)], file)?;
+            }
             fields.insert(
                 name.clone(),
                 FieldRecord { frames: frames.clone(), replacement: field.replacement.clone(), legacy },
@@ -237,7 +248,11 @@ impl Run<'_> {
             state: Snapshot::of(&mut self.simulation)?,
             results: self.results.progress(&self.simulation),
             counts: self.monitors.counts(),
+            pieces,
         };
-        Ok(writer.checkpoint(move |out| checkpoint::write(&checkpoint, out)))
+        Ok(writer.checkpoint(move |out| match spool {
+            Some(mut file) => file.rewind().and_then(|()| checkpoint::write(&checkpoint, file, out)),
+            None => checkpoint::write(&checkpoint, std::io::empty(), out),
+        }))
     }
 }

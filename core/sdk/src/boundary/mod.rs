@@ -13,6 +13,7 @@ pub use crate::parameter::Chosen;
 pub use abi_stable;
 pub use library::{Listed, entry, library, listing, open_library};
 pub use message::{decode, encode, to_reply, unwrap_reply};
+pub(crate) use panics::resume;
 pub use panics::{catch, record_panics};
 pub(crate) use pieces::run_pieces;
 pub use tenon_abi as abi;

@@ -28,7 +28,7 @@ pub fn catch<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     })
 }
 
-/// Goes on with a panic that was caught on another thread.
-pub(super) fn resume(error: Error) -> ! {
+/// Leaves for the nearest [`catch`], with an error from another thread or rank.
+pub(crate) fn resume(error: Error) -> ! {
     resume_unwind(Box::new(error))
 }

@@ -25,17 +25,19 @@ pub struct FieldSetup {
     /// For a mesh that replaces another, whether a checkpoint is about to be restored on it. Nothing need be
     /// carried over then, and the two meshes need not fill the same space.
     pub resuming: bool,
+    /// If the field is split over ranks, what the mesh is of the whole.
+    pub share: Option<crate::split::Share>,
 }
 
 impl FieldSetup {
     /// A setup with these parts.
     pub fn new(mesh: Mesh, transient: bool, moving: bool) -> Self {
-        Self { mesh, origins: Vec::new(), transient, moving, resuming: false }
+        Self { mesh, origins: Vec::new(), transient, moving, ..Self::default() }
     }
 
     /// The setup of a mesh that replaces another.
     pub fn replacing(mesh: Mesh, origins: Vec<Point>) -> Self {
-        Self { mesh, origins, transient: true, moving: true, resuming: false }
+        Self { mesh, origins, transient: true, moving: true, ..Self::default() }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The kinds of component. Each file has the trait, its setup, and then its two adapters.
 
 mod accelerator;
+mod communicator;
 mod coupler;
 mod dense;
 pub mod equilibrium;
@@ -14,6 +15,7 @@ mod plate_point;
 mod smooth;
 
 pub use accelerator::{Accelerator, AcceleratorSetup};
+pub use communicator::{Communicator, CommunicatorSetup};
 pub use coupler::{Coupler, CouplerSetup, Link, Participants};
 pub use field_solver::{FieldSetup, FieldSolver, Inlet, sample_cells, sample_nodes};
 pub use linear_solver::{LinearSolver, NegativeEigenvalues, Pattern, Smoothness};

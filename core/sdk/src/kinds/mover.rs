@@ -68,12 +68,14 @@ pub struct MoverSetup {
     pub fixed: Vec<usize>,
     /// The nodes that slide.
     pub sliding: Vec<Sliding>,
+    /// If the field is split over ranks, what the mesh is of the whole.
+    pub share: Option<crate::split::MoverShare>,
 }
 
 impl MoverSetup {
     /// A setup with these parts.
     pub fn new(mesh: Mesh, driven: Vec<usize>, fixed: Vec<usize>, sliding: Vec<Sliding>) -> Self {
-        Self { mesh, driven, fixed, sliding }
+        Self { mesh, driven, fixed, sliding, share: None }
     }
 
     /// The nodes whose displacement a mover does not choose: the driven ones, and then the fixed.

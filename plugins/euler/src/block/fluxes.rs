@@ -24,6 +24,8 @@ pub struct Fluxes<'a> {
     pub impulses: [Shared<'a>; 6],
     /// The time for which this stage's pressure counts.
     pub duration: f64,
+    /// 1 for each cell of a row that counts.
+    pub row_mask: Reader<'a>,
 }
 
 /// The faces of a row across one axis. The row may lie just beyond the block, for the faces that close it.
@@ -91,7 +93,8 @@ impl Fluxes<'_> {
                 left = select::<S, D>(unphysical, &self.gas.behind(simd, D + 2, first, stride), &left);
                 right = select::<S, D>(unphysical, &self.gas.load(simd, D + 2, first), &right);
                 found = roots::<S, D>(scheme, &left, &right);
-                let real = unphysical.and((left[DENSITY] * right[DENSITY]).positive());
+                let counts = self.row_mask.load(simd, 1, along)[0];
+                let real = unphysical.and((counts * left[DENSITY] * right[DENSITY]).positive());
                 first_order +=
                     real.select(least.like(1.0), least.like(0.0)).as_slice().iter().sum::<f64>() as u64;
             }

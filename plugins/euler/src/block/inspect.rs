@@ -126,6 +126,9 @@ impl Block {
                 }
             }
             self.derive_gas();
+            // Ghosts keep no amounts.
+            super::halo::send(&self.halo, lattice, &self.gas, None);
+            super::halo::receive(&self.halo, lattice, &mut self.gas, None);
         }
         Ok(())
     }

@@ -145,11 +145,10 @@ impl Lattice {
         first + rows.start * self.strides[1]..first + rows.end * self.strides[1]
     }
 
-    /// Tiles that cover each cell once, as many as suits the cache and the threads.
-    pub fn tiles(&self, threads: usize) -> Vec<Extent> {
-        let (rows, layers) =
-            (if self.dimension == 3 { self.cells[1] } else { 1 }, self.cells[self.dimension - 1]);
-        let threads = threads.min(self.cell_count() / SMALLEST_TILE).max(1);
+    /// Tiles that cover each cell of an extent once, as many as suits the cache and the threads.
+    pub fn tiles(&self, extent: &Extent, threads: usize) -> Vec<Extent> {
+        let (rows, layers) = (extent.rows.len(), extent.layers.len());
+        let threads = threads.min(self.cells[0] * rows * layers / SMALLEST_TILE).max(1);
         // Threads get whole layers if there are enough: taking turns along the same stretch of memory,
         // they would fetch ahead into each other's cells.
         let for_cache = rows.div_ceil((SPAN / self.strides[1]).max(12));
@@ -157,12 +156,12 @@ impl Lattice {
             true => (for_cache.next_multiple_of(threads).min(rows), 1),
             false => (for_cache, threads.min(layers)),
         };
-        let piece = |length: usize, pieces: usize, index: usize| {
-            length * index / pieces..length * (index + 1) / pieces
+        let piece = |range: &Range<usize>, pieces: usize, index: usize| {
+            range.start + range.len() * index / pieces..range.start + range.len() * (index + 1) / pieces
         };
         let tile = |index: usize| Extent {
-            rows: piece(rows, row_pieces, index % row_pieces),
-            layers: piece(layers, layer_pieces, index / row_pieces),
+            rows: piece(&extent.rows, row_pieces, index % row_pieces),
+            layers: piece(&extent.layers, layer_pieces, index / row_pieces),
         };
         (0..row_pieces * layer_pieces).map(tile).collect()
     }

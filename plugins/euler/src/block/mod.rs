@@ -1,10 +1,11 @@
 //! The flow in a structured block: its storage, and its steps on the host's threads.
 //!
 //! Every face and cell is a pure function of its neighbours, so neither the tiles nor the vector
-//! width can change a bit of the result. Nothing is allocated during a step.
+//! width nor the ranks can change a bit of the result. On one rank nothing is allocated during a step.
 
 mod boxes;
 mod fluxes;
+mod halo;
 mod inspect;
 mod lattice;
 mod metrics;
@@ -13,9 +14,10 @@ mod sides;
 mod stage;
 mod states;
 mod table;
+mod zones;
 
 use crate::flux::{DENSITY, PRESSURE};
-use crate::path::Tuning;
+use crate::path::{Failure, Tuning};
 use crate::runge_kutta::stages;
 use crate::scheme::{Profile, Scheme};
 use boxes::Boxes;
@@ -25,14 +27,17 @@ use metrics::{Measure, Metrics};
 use pulp::{Arch, Simd, WithSimd};
 use sides::Side;
 use stage::{Scratch, Stage};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use table::Table;
-use tenon_gas::{Integrator, Problem, Variables};
+use tenon_gas::{Condition, Integrator, Problem, Variables};
 use tenon_sdk::prelude::*;
+use tenon_sdk::split::Halo;
+use zones::Zone;
 
 /// The part of the block that one thread works on at a time. It shares no cache line with another.
 #[repr(align(128))]
 struct Tile {
+    zone: Zone,
     extent: Extent,
     scratch: Scratch,
     wave_rate: f64,
@@ -65,11 +70,19 @@ struct Workers {
 
 impl Workers {
     fn run<K: Kernel>(&mut self, kernel: &K) {
+        self.run_in(Zone::Interior..=Zone::Ghosts, kernel);
+    }
+
+    /// Returns whether every cell has stayed physical.
+    fn run_in<K: Kernel>(&mut self, zones: RangeInclusive<Zone>, kernel: &K) -> bool {
         let (instructions, dimension) = (self.instructions, self.dimension);
-        self.host.for_each(&mut self.tiles, |tile| match dimension {
+        let first = self.tiles.partition_point(|tile| tile.zone < *zones.start());
+        let end = self.tiles.partition_point(|tile| tile.zone <= *zones.end());
+        self.host.for_each(&mut self.tiles[first..end], |tile| match dimension {
             2 => instructions.dispatch(Dispatch::<K, 2>(kernel, tile)),
             _ => instructions.dispatch(Dispatch::<K, 3>(kernel, tile)),
         });
+        self.tiles[first..end].iter_mut().fold(true, |sound, tile| sound & !std::mem::take(&mut tile.failed))
     }
 }
 
@@ -79,6 +92,8 @@ pub struct Block {
     free_stream: Variables,
     integrator: Integrator,
     workers: Workers,
+    halo: Halo,
+    row_mask: Table,
     boundary: Place,
     /// Whether the nodes move in this window.
     moving: bool,
@@ -106,13 +121,17 @@ pub struct Block {
 }
 
 impl Block {
+    pub fn can_have(condition: &Condition) -> bool {
+        sides::code(condition).is_some()
+    }
+
     /// A block without gas, if the mesh is one and the problem has nothing that it lacks.
     pub fn new(
         setup: &FieldSetup,
         problem: &Problem,
         (scheme, integrator): (Scheme, Integrator),
         tuning: Tuning,
-        host: &Host,
+        (host, halo): (&Host, &Halo),
     ) -> Option<Self> {
         let (dimension, cells, stages) =
             (setup.mesh.dimension(), setup.mesh.block_cells()?, stages(integrator));
@@ -120,29 +139,43 @@ impl Block {
             return None;
         }
         let conditions = problem.boundaries.complete(&setup.mesh).ok()?;
+        if !halo.ranks.all(conditions.values().copied().all(Self::can_have)) {
+            return None;
+        }
         let lattice = Lattice::new(dimension, cells);
         let table = |rows| Table::new(rows, lattice.length());
         let side_table =
             |side: usize| Table::new(usize::from(side < 2 * dimension), lattice.side_length(side / 2));
         let boxes = if setup.moving { None } else { Boxes::of(&lattice, &setup.mesh.nodes) };
+        let are_boxes = halo.ranks.all(boxes.is_some());
+        let boxes = boxes.filter(|_| are_boxes);
         let shaped = |rows| table(if boxes.is_some() { 0 } else { rows });
         let mut codes: [Table; 6] = std::array::from_fn(side_table);
+        if halo.is_split() {
+            // What passes where a share was cut out reaches only ghosts.
+            let open = sides::code(&Condition::Outflow)?;
+            codes.iter_mut().for_each(|side| side.fill(open));
+        }
         for (face, condition) in &conditions {
             let (side, (row, along)) = (face.side().unwrap_or_default(), lattice.locate(face.cell));
             *codes[side].at_mut(0, lattice.on_side(side / 2, row, along)) = sides::code(condition)?;
         }
-        let tile = |extent: Extent| Tile {
+        let tile = |(zone, extent): (Zone, Extent)| Tile {
+            zone,
             scratch: Scratch::new(&lattice, extent.rows.len()),
             extent,
             wave_rate: 0.0,
             failed: false,
         };
-        let tiles = lattice.tiles(tuning.threads).into_iter().map(tile).collect();
+        let own = zones::own_ranges(&lattice, halo);
+        let tiles = zones::tiles(&lattice, &own, tuning.threads).into_iter().map(tile).collect();
         Some(Self {
             lattice,
             scheme,
             free_stream: problem.free_stream.unwrap_or_default(),
             integrator,
+            halo: halo.clone(),
+            row_mask: zones::row_mask(&lattice, &own[0]),
             boundary: conditions.into_keys().collect(),
             moving: false,
             workers: Workers { host: host.clone(), instructions: tuning.instructions, dimension, tiles },
@@ -210,44 +243,59 @@ impl Block {
         });
     }
 
-    /// Takes the stages of one step. The error is the first cell that lost its density or pressure, with both.
-    fn take_stages(&mut self, step: f64) -> Result<(), (usize, [f64; 2])> {
-        let (stages, moving) = (stages(self.integrator), self.moving);
-        for (index, &coefficients) in stages.iter().enumerate() {
-            self.workers.run(&Stage {
-                fluxes: Fluxes {
-                    lattice: self.lattice,
-                    scheme: self.scheme,
-                    free_stream: self.free_stream,
-                    gas: self.gas.reader(),
-                    metrics: Metrics {
-                        faces: self.faces.each_ref().map(Table::reader),
-                        boxes: self.boxes.as_ref(),
-                    },
-                    codes: self.codes.each_ref().map(Table::reader),
-                    impulses: self.impulses.each_mut().map(Table::shared),
-                    duration: coefficients.weight * step,
+    /// Takes one zone through the stage with this number.
+    fn take_stage(&mut self, index: usize, step: f64, zone: Zone) -> bool {
+        let stages = stages(self.integrator);
+        let stage = Stage {
+            fluxes: Fluxes {
+                lattice: self.lattice,
+                scheme: self.scheme,
+                free_stream: self.free_stream,
+                gas: self.gas.reader(),
+                metrics: Metrics {
+                    faces: self.faces.each_ref().map(Table::reader),
+                    boxes: self.boxes.as_ref(),
                 },
-                coefficients,
-                last: index + 1 == stages.len(),
-                step,
-                moving,
-                amounts: self.amounts.shared(),
-                predicts: self.integrator == Integrator::Hancock && self.scheme.profile != Profile::Flat,
-                volumes: self.volumes.reader(),
-                next_volumes: self.next_volumes.shared(),
-                rates: self.rates.shared(),
-                next: self.next.shared(),
-            });
-            if self.workers.tiles.iter_mut().fold(false, |any, tile| any | std::mem::take(&mut tile.failed)) {
-                let states =
-                    self.lattice.entries().map(|entry| [DENSITY, PRESSURE].map(|v| self.next.at(v, entry)));
-                let physical = |state: &[f64; 2]| state.iter().all(|&value| value > 0.0);
-                return Err(states.enumerate().find(|(_, state)| !physical(state)).unwrap_or_default());
+                codes: self.codes.each_ref().map(Table::reader),
+                impulses: self.impulses.each_mut().map(Table::shared),
+                duration: stages[index].weight * step,
+                row_mask: self.row_mask.reader(),
+            },
+            coefficients: stages[index],
+            last: index + 1 == stages.len(),
+            step,
+            moving: self.moving,
+            amounts: self.amounts.shared(),
+            predicts: self.integrator == Integrator::Hancock && self.scheme.profile != Profile::Flat,
+            volumes: self.volumes.reader(),
+            next_volumes: self.next_volumes.shared(),
+            rates: self.rates.shared(),
+            next: self.next.shared(),
+        };
+        self.workers.run_in(zone..=zone, &stage)
+    }
+
+    /// Takes the stages of one step. The rim goes first, and travels while the interior is worked on.
+    fn take_stages(&mut self, step: f64) -> Result<(), Failure> {
+        let (count, lattice) = (stages(self.integrator).len(), self.lattice);
+        for index in 0..count {
+            let grown = self.moving && index + 1 == count;
+            let rim_is_sound = self.take_stage(index, step, Zone::Rim);
+            if rim_is_sound {
+                halo::send(&self.halo, lattice, &self.next, grown.then_some(&self.next_volumes));
             }
+            if !self.take_stage(index, step, Zone::Interior) || !rim_is_sound {
+                let states =
+                    lattice.entries().map(|entry| [DENSITY, PRESSURE].map(|v| self.next.at(v, entry)));
+                let mut own = states.enumerate().filter(|&(cell, _)| self.halo.owns(cell));
+                let lost = own.find(|(_, state)| !state.iter().all(|&value| value > 0.0));
+                let (cell, state) = lost.unwrap_or_default();
+                return Err(Failure::Unphysical(cell, state));
+            }
+            halo::receive(&self.halo, lattice, &mut self.next, grown.then_some(&mut self.next_volumes));
             std::mem::swap(&mut self.gas, &mut self.next);
         }
-        if moving {
+        if self.moving {
             std::mem::swap(&mut self.volumes, &mut self.next_volumes);
         }
         self.rated = true;

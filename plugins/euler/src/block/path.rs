@@ -3,7 +3,8 @@
 use super::Block;
 use super::metrics::{Metrics, Volumes, WaveRate};
 use super::table::Table;
-use crate::path::{Load, Path, Placement, unphysical};
+use super::zones::Zone;
+use crate::path::{Failure, Load, Path, Placement};
 use tenon_gas::Variables;
 use tenon_gas::quantities::Local;
 use tenon_sdk::mesh::vector::{add, scale};
@@ -73,25 +74,28 @@ impl Path for Block {
 
     fn unit_step(&mut self) -> f64 {
         if !std::mem::replace(&mut self.rated, true) {
-            self.workers.run(&WaveRate {
-                lattice: self.lattice,
-                gamma: self.scheme.gamma,
-                gas: self.gas.reader(),
-                volumes: self.volumes.reader(),
-                metrics: Metrics {
-                    faces: self.faces.each_ref().map(Table::reader),
-                    boxes: self.boxes.as_ref(),
+            self.workers.run_in(
+                Zone::Interior..=Zone::Rim,
+                &WaveRate {
+                    lattice: self.lattice,
+                    gamma: self.scheme.gamma,
+                    gas: self.gas.reader(),
+                    volumes: self.volumes.reader(),
+                    metrics: Metrics {
+                        faces: self.faces.each_ref().map(Table::reader),
+                        boxes: self.boxes.as_ref(),
+                    },
                 },
-            });
+            );
         }
         1.0 / self.workers.tiles.iter().map(|tile| tile.wave_rate).fold(0.0, f64::max)
     }
 
-    fn step(&mut self, mesh: &Mesh, elapsed: f64, step: f64) -> Result<()> {
+    fn step(&mut self, _: &Mesh, elapsed: f64, step: f64) -> Result<(), Failure> {
         if self.moving {
             self.measure(Some((elapsed, step)));
         }
-        self.take_stages(step).map_err(|(cell, state)| unphysical(mesh, cell, state))
+        self.take_stages(step)
     }
 
     fn mean(&self, cell: u32) -> Variables {

@@ -202,7 +202,8 @@ impl Stage<'_> {
         (scratch, local): (&Scratch, usize),
         outcome: &mut [Lanes<S>; 2],
     ) {
-        let &Self { fluxes: Fluxes { lattice, scheme, metrics, .. }, coefficients, step, .. } = self;
+        let &Self { fluxes: Fluxes { lattice, scheme, metrics, row_mask, .. }, coefficients, step, .. } =
+            self;
         let &Self { amounts, volumes, next_volumes, rates, next, last, moving, .. } = self;
         let (below, zero) = (&scratch.below[local], Lanes::splat(simd, 0.0));
         let in_layer = if D == 3 { below.gains.reader() } else { scratch.fluxes[0].reader() };
@@ -255,8 +256,8 @@ impl Stage<'_> {
                 next.store(first, &q[..D + 2]);
                 // Entries that stand for no cell have no volume, and do not count.
                 let physical = q[DENSITY].positive().and(q[PRESSURE].positive());
-                failures =
-                    physical.select(failures, volume.abs().positive().select(zero.like(1.0), failures));
+                let counts = (volume.abs() * row_mask.load(simd, 1, along)[0]).positive();
+                failures = physical.select(failures, counts.select(zero.like(1.0), failures));
             }
         }
         // In a loop of its own, its root does not wait for the divisions above.
@@ -271,6 +272,7 @@ impl Stage<'_> {
                 (next.load(simd, D + 2, row.entry(along)), volume[0])
             };
             let rate = metrics.wave_rate::<S, D>(&lattice, scheme.gamma, (row, along), &q, volume);
+            let rate = rate * row_mask.load(simd, 1, along)[0];
             greatest = rate.above(greatest).select(rate, greatest);
         }
         *outcome = [greatest, failures];

@@ -33,6 +33,8 @@ pub struct Bundle {
     pub links: [Links; SIDES],
     /// The highest of their neighbours.
     pub furthest: u32,
+    /// 1 for each that is the rank's own, and 0 for a ghost.
+    own: [i8; WIDEST],
     count: u8,
     pub has_wall: bool,
 }
@@ -47,14 +49,19 @@ pub fn numbers<S: Simd>(all: &[u32; WIDEST], lane: usize) -> [usize; WIDEST] {
     numbers
 }
 
+#[inline(always)]
+fn spread<S: Simd>(simd: S, all: &[i8; WIDEST], lane: usize) -> Lanes<S> {
+    let mut values = [0.0; WIDEST];
+    for index in 0..Lanes::<S>::WIDTH {
+        values[index] = f64::from(all[(lane + index) % WIDEST]);
+    }
+    Lanes::from_slice(simd, &values)
+}
+
 impl Links {
     #[inline(always)]
     pub fn roles<S: Simd>(&self, simd: S, lane: usize) -> Lanes<S> {
-        let mut roles = [0.0; WIDEST];
-        for index in 0..Lanes::<S>::WIDTH {
-            roles[index] = f64::from(self.roles[(lane + index) % WIDEST]);
-        }
-        Lanes::from_slice(simd, &roles)
+        spread(simd, &self.roles, lane)
     }
 }
 
@@ -62,11 +69,18 @@ impl Bundle {
     /// Lanes beyond the `given` cells repeat the last.
     pub fn of(space: &Space, given: &[u32]) -> Self {
         let topology = &space.topology;
-        let mut bundle =
-            Self { cells: [0; WIDEST], links: Default::default(), furthest: 0, count: 0, has_wall: false };
+        let mut bundle = Self {
+            cells: [0; WIDEST],
+            links: Default::default(),
+            furthest: 0,
+            own: [0; WIDEST],
+            count: 0,
+            has_wall: false,
+        };
         for lane in 0..WIDEST {
             let cell = given[lane.min(given.len() - 1)];
             let sides = topology.sides(cell as usize);
+            bundle.own[lane] = space.halo.owns(cell as usize).into();
             (bundle.cells[lane], bundle.count) = (cell, bundle.count.max(sides.len() as u8));
             for (side, links) in bundle.links.iter_mut().enumerate() {
                 let half = sides[side.min(sides.len() - 1)];
@@ -135,7 +149,8 @@ impl WithSimd for WaveRate<'_> {
                 let area = links.roles(simd, first).abs().positive().select(area, zero);
                 waves = waves + area * ((dot::<S, 3>(&q[VELOCITY..], &[x, y, z]) - speed).abs() + sound);
             }
-            greatest = greatest.max(0.5 * waves / volume);
+            let own = spread(simd, &self.bundles[first / WIDEST].own, first).positive();
+            greatest = greatest.max(own.select(0.5 * waves / volume, zero));
         }
         greatest.as_slice().iter().copied().fold(0.0, f64::max)
     }

@@ -18,6 +18,9 @@ struct Group {
 
 pub struct Conditions {
     groups: Vec<Group>,
+    /// The faces that lie on the boundary of the whole mesh, and what arrays on them count as.
+    pub outer: Vec<usize>,
+    pub on: On,
     /// With the numbers of their faces.
     pub inlets: WallInlets<Vec<usize>>,
     /// Whether a formula has the time in it.
@@ -91,7 +94,10 @@ impl Conditions {
             centres: Vec::new(),
         };
         let mut groups: Vec<Group> = boundaries.0.iter().map(group).collect();
-        for (number, &face) in topology.boundary.iter().enumerate() {
+        let outer = Vec::from_iter(
+            (0..topology.boundary.len()).filter(|&at| governing.contains_key(&topology.boundary[at])),
+        );
+        for (number, face) in outer.iter().map(|&number| (number, topology.boundary[number])) {
             let group = &mut groups[governing[&face].unwrap_or_default()];
             let centre = mesh.interpolate(origins, &mesh.centre(face));
             let enters = |direction| dot(direction, mesh.geometry(face).normal()) < 0.0;
@@ -103,10 +109,12 @@ impl Conditions {
             group.faces.push(number);
             group.centres.push(centre);
         }
-        let mut borders = vec![Border { kind: Kind::Slip, velocity: [0.0; 3] }; topology.boundary.len()];
+        // What passes where a share was cut out reaches only ghosts.
+        let mut borders = vec![Border { kind: Kind::Outflow, velocity: [0.0; 3] }; topology.boundary.len()];
         groups.iter().try_for_each(|group| group.apply(0.0, &mut borders))?;
         let timed = groups.iter().flat_map(Group::formulas).any(|(_, formula)| formula.uses("t"));
-        Ok((Self { groups, inlets: WallInlets::default(), timed }, borders))
+        let on = if topology.twins.is_empty() { On::Faces } else { On::Whole };
+        Ok((Self { groups, outer, on, inlets: WallInlets::default(), timed }, borders))
     }
 
     /// Opens an inlet, if all of its place is a wall without slip.
@@ -139,6 +147,19 @@ impl Conditions {
 
 impl Instance for Conditions {
     fn state(&mut self, state: &mut State) -> Result<()> {
-        self.inlets.state(state)
+        // With a row for every face of the boundary, so that any ranks can take them up.
+        for (number, (faces, samples)) in self.inlets.samples().enumerate() {
+            let rows = || faces.iter().map(|face| self.outer.partition_point(|each| each < face));
+
+            state.array(&format!("{number}/times"), On::Whole, &mut samples.times)?;
+            let count = samples.times.len();
+            let slots =
+                Vec::from_iter((0..count).flat_map(|sample| rows().map(move |row| row * count + sample)));
+            let mut values = vec![0.0; count * self.outer.len()];
+            slots.iter().zip(&samples.values).for_each(|(&slot, &value)| values[slot] = value);
+            state.slice(&format!("{number}/values"), self.on, &mut values)?;
+            samples.values = slots.into_iter().map(|slot| values[slot]).collect();
+        }
+        Ok(())
     }
 }

@@ -6,7 +6,7 @@
 use super::course::{Course, Motion, turn};
 use super::{FacePath, turned};
 use crate::implicit::{Goal, Inertia};
-use crate::path::Load;
+use crate::path::{Failure, Load};
 use tenon_gas::Variables;
 use tenon_sdk::mesh::vector::{scale, subtract};
 use tenon_sdk::prelude::*;
@@ -50,7 +50,7 @@ impl FacePath {
         }
     }
 
-    pub(super) fn implicit_step(&mut self, mesh: &Mesh, elapsed: f64, step: f64) -> Result<()> {
+    pub(super) fn implicit_step(&mut self, mesh: &Mesh, elapsed: f64, step: f64) -> Result<(), Failure> {
         // A run starts with backward Euler, which damps a sudden start. On a new mesh the midpoint
         // rule stands in, so that frequent regrids leave the order as it is.
         let midpoint = self.past.step < 0.0;
@@ -119,6 +119,6 @@ impl FacePath {
             self.past.gains[cell] = gain;
         }
         (self.past.step, self.past.motion) = (step, self.course.motion.clone());
-        self.check_gas(mesh)
+        self.check_gas()
     }
 }

@@ -6,7 +6,7 @@ use super::records::{consecutive, gather, scatter};
 use super::{FacePath, Held, Space};
 use crate::flux::{Gas, MOMENTUM, primitive};
 use crate::lanes::{Lanes, WIDEST};
-use crate::path::unphysical;
+use crate::path::{Failure, Path};
 use crate::runge_kutta::Coefficients;
 use pulp::{Simd, WithSimd};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -117,7 +117,7 @@ impl WithSimd for Update<'_> {
 }
 
 impl FacePath {
-    pub(super) fn explicit_step(&mut self, mesh: &Mesh, elapsed: f64, step: f64) -> Result<()> {
+    pub(super) fn explicit_step(&mut self, elapsed: f64, step: f64) -> Result<(), Failure> {
         if self.moving {
             self.measure_at(elapsed + 0.5 * step);
             self.course.set_speeds(&mut self.space, elapsed + 0.5 * step, step, 1.0);
@@ -131,13 +131,21 @@ impl FacePath {
             });
             let (is_first, is_last) = (index == 0, index + 1 == self.stages.len());
             let stage = Stage { coefficients, step, is_first, is_last, moving: self.moving, turns };
+            if self.fronts.is_some() {
+                self.arrive();
+            }
             if let Some(fronts) = &mut self.fronts {
                 // One stage has no rates to keep, so their storage takes the new gas.
-                self.wave_rate =
+                let (rate, physical) =
                     fronts.pass(&mut self.space, stage, &self.gas, (&mut self.rates, &mut self.held));
+                self.wave_rate = Some(rate);
                 std::mem::swap(&mut self.gas, &mut self.rates);
                 self.add_impulses(step);
-                return self.wave_rate.map_or_else(|| self.check_gas(mesh), |_| Ok(()));
+                return self.end_stage(physical);
+            }
+            match std::mem::take(&mut self.awaited) {
+                true => self.space.await_gradients(&mut self.gas),
+                false => self.space.find_gradients(&self.gas),
             }
             self.space.find_fluxes(&self.gas);
             self.add_impulses(coefficients.weight * step);
@@ -160,11 +168,19 @@ impl FacePath {
                 });
                 lost.fetch_or(!physical, Ordering::Relaxed);
             });
-            if lost.into_inner() {
-                return self.check_gas(mesh);
-            }
+            self.end_stage(!lost.into_inner())?;
             reached = coefficients.time;
         }
+        Ok(())
+    }
+
+    /// Sends the gas to the ranks that have it in ghosts. It may be just a ghost here that is not `physical`.
+    fn end_stage(&mut self, physical: bool) -> Result<(), Failure> {
+        if !physical {
+            self.check_gas()?;
+        }
+        self.space.halo.send_rows(&self.gas);
+        self.awaited = self.space.halo.is_split();
         Ok(())
     }
 
@@ -176,9 +192,12 @@ impl FacePath {
     }
 
     /// Refuses the first cell that has lost its density or its pressure.
-    pub(super) fn check_gas(&self, mesh: &Mesh) -> Result<()> {
-        let states = self.space.topology.numbers.iter().map(|&cell| &self.gas[cell as usize]);
-        let lost = states.enumerate().find(|(_, q)| !is_physical(q));
-        lost.map_or(Ok(()), |(cell, q)| Err(unphysical(mesh, cell, [q[DENSITY], q[PRESSURE]])))
+    pub(super) fn check_gas(&self) -> Result<(), Failure> {
+        let cells = self.space.topology.numbers.iter().map(|&cell| cell as usize).enumerate();
+        let mut own = cells
+            .filter(|&(_, cell)| self.space.halo.owns(cell))
+            .map(|(number, cell)| (number, &self.gas[cell]));
+        let lost = own.find(|(_, q)| !is_physical(q));
+        lost.map_or(Ok(()), |(cell, q)| Err(Failure::Unphysical(cell, [q[DENSITY], q[PRESSURE]])))
     }
 }

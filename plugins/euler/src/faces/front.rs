@@ -191,14 +191,14 @@ impl Fronts {
         });
     }
 
-    /// Takes `gas` to `next`. Returns the greatest wave rate then, if every cell has stayed physical.
+    /// Takes `gas` to `next`. Returns the greatest wave rate then, and whether every cell and ghost is physical.
     pub(super) fn pass(
         &mut self,
         whole: &mut Space,
         stage: Stage,
         gas: &[Variables],
         (next, held): (&mut [Variables], &mut [Held]),
-    ) -> Option<f64> {
+    ) -> (f64, bool) {
         self.solve_twins(whole, gas, stage.step);
         let (Self { bundles, strides, slots, length, fronts, ring, outers, twins }, space) = (self, &*whole);
         let (scheme, ends, faces) =
@@ -228,6 +228,7 @@ impl Fronts {
                         scheme,
                         gas,
                         ends,
+                        halo: &space.halo,
                         first,
                         fluxes,
                     });
@@ -271,6 +272,8 @@ impl Fronts {
         borders
             .zip(fronts.iter().flat_map(|front| &front.loads))
             .for_each(|(border, load)| whole.loads[border] = *load);
-        fronts.iter().try_fold(0.0, |rate: f64, front| front.physical.then(|| rate.max(front.wave_rate)))
+        fronts
+            .iter()
+            .fold((0.0, true), |(rate, all), front| (front.wave_rate.max(rate), all && front.physical))
     }
 }

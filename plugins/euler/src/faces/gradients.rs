@@ -9,6 +9,7 @@ use super::threads::Threads;
 use super::topology::{Half, Topology};
 use crate::lanes::prefetch;
 use pulp::{Simd, WithSimd};
+use std::ops::Range;
 use tenon_gas::Variables;
 use tenon_sdk::mesh::vector::add;
 use tenon_sdk::nalgebra::{Matrix3, Vector3};
@@ -89,6 +90,14 @@ impl Stencils {
             starts.push(members.len());
         }
         Self { starts, weights: vec![[0.0; 3]; members.len()], members, routes }
+    }
+
+    /// The runs of cells that are `marked`, or have a marked one in their stencil.
+    pub fn reaching(&self, marked: impl Fn(usize) -> bool) -> Vec<Range<usize>> {
+        let members = |cell: usize| self.members[self.starts[cell]..self.starts[cell + 1]].iter();
+        let reaches = |&cell: &usize| marked(cell) || members(cell).any(|&member| marked(member as usize));
+        let cells: Vec<usize> = (0..self.starts.len() - 1).filter(reaches).collect();
+        cells.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len()).collect()
     }
 
     /// Finds the weights for a mesh of these metrics. `open` tells of a boundary face whether gas can cross it.

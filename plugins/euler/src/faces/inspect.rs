@@ -109,15 +109,16 @@ impl Instance for FacePath {
     fn state(&mut self, state: &mut State) -> Result<()> {
         let (space, topology) = (&mut self.space.metrics, &self.space.topology);
         let (cells, borders) =
-            (topology.numbers.iter().map(|&cell| cell as usize), 0..topology.boundary.len());
+            (topology.numbers.iter().map(|&cell| cell as usize), self.conditions.outer.iter().copied());
+        let on = self.conditions.on;
         list(state, ("amounts", On::Cells), cells.clone(), &mut self.held, |held| held.amounts.each_mut())?;
         list(state, ("volume", On::Cells), cells.clone(), &mut self.held, |held| [&mut held.volume])?;
         let impulses = &mut self.impulses;
-        list(state, ("impulse", On::Whole), borders.clone(), impulses, crate::path::Load::parts)?;
+        list(state, ("impulse", on), borders.clone(), impulses, crate::path::Load::parts)?;
         if self.moving {
             let faces = &mut space.faces[topology.interior..];
-            list(state, ("speed", On::Whole), borders.clone(), faces, |face| [&mut face.speed])?;
-            list(state, ("velocity", On::Whole), borders, &mut self.space.borders, |border| {
+            list(state, ("speed", on), borders.clone(), faces, |face| [&mut face.speed])?;
+            list(state, ("velocity", on), borders, &mut self.space.borders, |border| {
                 border.velocity.each_mut()
             })?;
             state.nested("course", &mut self.course)?;
@@ -135,6 +136,8 @@ impl Instance for FacePath {
         if state.restoring() {
             self.space.surroundings.frame = self.course.frame.unwrap_or_default();
             self.gas = self.held.iter().map(|held| held.state(&self.space.surroundings)).collect();
+            // Ghosts keep no amounts.
+            self.space.halo.exchange(&mut self.gas);
             (self.measured, self.sloped) = (!self.moving, false);
             self.conditions.apply(self.time, &mut self.space.borders)?;
         }

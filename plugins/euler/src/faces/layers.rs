@@ -9,6 +9,7 @@ use super::threads::Threads;
 use super::topology::{Half, Topology};
 use tenon_sdk::mesh::Point;
 use tenon_sdk::mesh::vector::{add, dot, scale, subtract};
+use tenon_sdk::split::Ranks;
 
 /// A cell is thin between two opposite sides that are this many times as large as a third.
 const THIN: f64 = 3.0;
@@ -28,13 +29,15 @@ impl Metrics {
     }
 
     /// Makes room for bends if the mesh has cells that are thin, or could become so as it moves.
-    pub fn look_for_layers(&mut self, topology: &Topology, threads: &Threads) {
+    pub fn look_for_layers(&mut self, topology: &Topology, threads: &Threads, ranks: &Ranks) {
         let uneven = |cell: &usize| {
             let areas = topology.sides(*cell).iter().map(|half| self.faces[half.face()].area);
             areas.clone().fold(0.0, f64::max) > 0.5 * THIN * areas.fold(f64::INFINITY, f64::min)
         };
         let thin = |half: Half| self.caps(topology, half.face(), half.end(), 0.5 * THIN).next().is_some();
-        if (0..topology.cell_count()).filter(uneven).any(|cell| topology.inner_sides(cell).any(thin)) {
+        if !ranks
+            .all(!(0..topology.cell_count()).filter(uneven).any(|cell| topology.inner_sides(cell).any(thin)))
+        {
             self.bends = vec![[[0.0; 3]; 2]; topology.interior];
             self.find_bends(topology, threads);
         }

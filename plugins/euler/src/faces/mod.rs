@@ -1,7 +1,7 @@
 //! The flow on any mesh, face by face.
 //!
 //! Every face and cell is a pure function of its neighbours and every sum has a fixed order, so neither
-//! the threads nor the vector width can change a bit of the result.
+//! the threads nor the vector width can change a bit of the result, nor the ranks that of an explicit step.
 
 mod boundary;
 mod bundle;
@@ -30,7 +30,7 @@ use crate::flux::primitive;
 use crate::implicit::Newton;
 use crate::lanes::{Lanes, plain, single};
 use crate::parameters::AleEuler;
-use crate::path::{Load, Path, Placement, Tuning};
+use crate::path::{Failure, Load, Path, Placement, Tuning};
 use crate::runge_kutta::{Coefficients, stages};
 use boundary::Surroundings;
 use conditions::Conditions;
@@ -43,6 +43,7 @@ use tenon_gas::quantities::Local;
 use tenon_gas::{Condition, Integrator, Problem, Variables, periodic_twins, velocity, with_velocity};
 use tenon_sdk::mesh::vector::{distance, subtract};
 use tenon_sdk::prelude::*;
+use tenon_sdk::split::Halo;
 use threads::Threads;
 use topology::Topology;
 
@@ -81,6 +82,8 @@ pub struct FacePath {
     /// Whether the metrics are those of the course's nodes, and the gradients those of the gas.
     measured: bool,
     sloped: bool,
+    /// Whether the gas of the ghosts is still on its way.
+    awaited: bool,
     /// The load on each boundary face, integrated over the window.
     impulses: Vec<Load>,
     stages: &'static [Coefficients],
@@ -117,7 +120,7 @@ impl FacePath {
         problem: &Problem,
         keys: &AleEuler,
         tuning: Tuning,
-        host: &Host,
+        (host, halo): (&Host, &Halo),
     ) -> Result<Self> {
         let predicts = setup.transient && keys.integrator == Some(Integrator::Hancock);
         if predicts && problem.gas.viscosity.is_some() {
@@ -129,8 +132,11 @@ impl FacePath {
             entry.is_some_and(|entry| matches!(boundaries.0[entry], Condition::Periodic))
         };
         let periodic = governing.iter().filter(|(_, entry)| joined(entry)).map(|(&face, _)| face).collect();
-        let topology =
-            Topology::new(mesh, periodic_twins(mesh, &periodic).map_err(|error| error.in_key("boundaries"))?);
+        let topology = Topology::new(
+            mesh,
+            setup.share.as_ref(),
+            periodic_twins(mesh, &periodic).map_err(|error| error.in_key("boundaries"))?,
+        );
         let (conditions, borders) = Conditions::new(setup, boundaries, &governing, &topology)?;
         let surroundings = Surroundings {
             scheme: keys.scheme(),
@@ -140,7 +146,8 @@ impl FacePath {
         };
         let workers = (Threads { host: host.clone(), count: tuning.threads }, tuning.instructions);
         let stages = if setup.transient { stages(keys.integrator.unwrap_or(Integrator::Rk2)) } else { &[] };
-        let space = Space::new(mesh, topology, borders, surroundings, workers);
+        let halo = halo.clone().reordered(&topology.order);
+        let space = Space::new(mesh, (topology, halo), borders, surroundings, workers);
         Ok(Self {
             impulses: vec![Load::default(); space.borders.len()],
             rates: vec![[0.0; 5]; if stages.is_empty() { 0 } else { mesh.cell_count() }],
@@ -156,6 +163,7 @@ impl FacePath {
             gas: Vec::new(),
             measured: true,
             sloped: false,
+            awaited: false,
             stages,
 
             newton: Newton::new(keys.max_iterations),
@@ -283,17 +291,17 @@ impl Path for FacePath {
         let (space, greatest) = (&self.space, AtomicU64::new(0));
         let length = space.threads.piece(self.gas.len());
         space.threads.share(length, self.gas.chunks(length), |first, gas| {
-            let rates =
-                gas.iter().zip(first..).map(|(q, cell)| space.wave_rate(cell, q) / self.held[cell].volume);
+            let own = gas.iter().zip(first..).filter(|&(_, cell)| space.halo.owns(cell));
+            let rates = own.map(|(q, cell)| space.wave_rate(cell, q) / self.held[cell].volume);
             greatest.fetch_max(rates.fold(0.0, f64::max).to_bits(), Ordering::Relaxed);
         });
         1.0 / f64::from_bits(greatest.into_inner())
     }
 
-    fn step(&mut self, mesh: &Mesh, elapsed: f64, step: f64) -> Result<()> {
+    fn step(&mut self, mesh: &Mesh, elapsed: f64, step: f64) -> Result<(), Failure> {
         match self.stages {
             [] => self.implicit_step(mesh, elapsed, step)?,
-            _ => self.explicit_step(mesh, elapsed, step)?,
+            _ => self.explicit_step(elapsed, step)?,
         }
         let reached = elapsed + step;
         (self.time, self.sloped) = (self.window.start + reached, false);
@@ -304,6 +312,12 @@ impl Path for FacePath {
             self.space.surroundings.frame = self.window.frame.unwrap_or_default();
         }
         Ok(())
+    }
+
+    fn arrive(&mut self) {
+        if std::mem::take(&mut self.awaited) {
+            self.space.halo.receive_rows(&mut self.gas);
+        }
     }
 
     fn mean(&self, cell: u32) -> Variables {

@@ -6,6 +6,7 @@ use crate::lanes::{Lanes, WIDEST, prefetch};
 use crate::scheme::Scheme;
 use pulp::{Simd, WithSimd};
 use tenon_gas::Variables;
+use tenon_sdk::split::Halo;
 
 /// So many vectors are reconstructed before any is solved: in short loops the divisions overlap.
 pub const BATCH: usize = 8;
@@ -33,6 +34,8 @@ pub struct Convection<'a, R, const D: usize> {
     pub scheme: Scheme,
     pub gas: &'a [Variables],
     pub ends: &'a [[u32; 2]],
+    /// A face counts on the rank of its first cell.
+    pub halo: &'a Halo,
     pub first: usize,
     pub fluxes: &'a mut [Variables],
 }
@@ -58,7 +61,9 @@ impl<R: Sides, const D: usize> WithSimd for Convection<'_, R, D> {
                     left = select::<S, D>(unphysical, &gather(simd, self.gas, &cells[0]), &left);
                     right = select::<S, D>(unphysical, &gather(simd, self.gas, &cells[1]), &right);
                     let marks = unphysical.select(one, one.like(0.0));
-                    first_order += marks.as_slice()[..fluxes.len()].iter().sum::<f64>() as u64;
+                    let marked = marks.as_slice()[..fluxes.len()].iter().zip(cells[0]);
+                    first_order +=
+                        marked.filter(|&(&mark, cell)| mark > 0.0 && self.halo.owns(cell)).count() as u64;
                 }
                 problems[index] = ([left, right], roots::<S, D>(&scheme, &left, &right), face);
             }

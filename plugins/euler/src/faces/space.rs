@@ -14,11 +14,13 @@ use crate::muscl::{limit, limit_one_sided};
 use crate::path::Load;
 use crate::scheme::{Profile, Scheme};
 use pulp::{Arch, Scalar, Simd};
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 use tenon_gas::quantities::Local;
 use tenon_gas::{DENSITY, Variables, velocity};
 use tenon_sdk::mesh::vector::{dot, scale, unit};
 use tenon_sdk::prelude::*;
+use tenon_sdk::split::Halo;
 
 pub(super) const LEVEL: Gradient = [[0.0; 5]; 3];
 
@@ -31,6 +33,9 @@ pub(super) fn trim(gradient: &mut Gradient, normal: Point, excess: &Variables) {
 
 pub struct Space {
     pub topology: Topology,
+    pub halo: Halo,
+    /// The runs of cells whose slopes depend on a ghost.
+    rim: Vec<Range<usize>>,
     pub metrics: Metrics,
     pub borders: Vec<Border>,
     pub surroundings: Surroundings,
@@ -54,7 +59,7 @@ pub struct Space {
 impl Space {
     pub fn new(
         mesh: &Mesh,
-        topology: Topology,
+        (topology, halo): (Topology, Halo),
         borders: Vec<Border>,
         surroundings: Surroundings,
         (threads, instructions): (Threads, Arch),
@@ -70,13 +75,18 @@ impl Space {
             fluxes: vec![[0.0; 5]; topology.ends.len()],
             first_order: AtomicU64::new(0),
             topology,
+            halo,
+            rim: Vec::new(),
             borders,
             surroundings,
             threads,
             instructions,
         };
+        if space.halo.is_split() {
+            space.rim = space.stencils.reaching(|cell| !space.halo.owns(cell));
+        }
         space.metrics.measure(&space.topology, &mesh.nodes, &space.threads);
-        space.metrics.look_for_layers(&space.topology, &space.threads);
+        space.metrics.look_for_layers(&space.topology, &space.threads, &space.halo.ranks);
         space.weigh();
         let (topology, metrics) = (&space.topology, &space.metrics);
         let inward = |(border, face): (&Border, usize)| {
@@ -104,15 +114,32 @@ impl Space {
         );
     }
 
-    pub fn find_gradients(&mut self, gas: &[Variables]) {
-        let topology = &self.topology;
-        let (stencils, length) = (&self.stencils, self.threads.piece(gas.len()));
-        self.threads.share(length, self.gradients.chunks_mut(length), |first, gradients| {
-            match topology.dimension {
+    fn find_slopes(&mut self, gas: &[Variables], cells: Range<usize>) {
+        let (stencils, length) = (&self.stencils, self.threads.piece(cells.len()));
+        self.threads.share(length, self.gradients[cells.clone()].chunks_mut(length), |first, gradients| {
+            let first = cells.start + first;
+            match self.topology.dimension {
                 2 => self.instructions.dispatch(Slopes::<2> { stencils, gas, first, gradients }),
                 _ => self.instructions.dispatch(Slopes::<3> { stencils, gas, first, gradients }),
             }
         });
+    }
+
+    pub fn find_gradients(&mut self, gas: &[Variables]) {
+        self.find_slopes(gas, 0..gas.len());
+        self.trim_at_walls(gas);
+    }
+
+    /// The same while the gas of the ghosts is on its way. What depends on it is done again when it has come.
+    pub fn await_gradients(&mut self, gas: &mut [Variables]) {
+        self.find_slopes(gas, 0..gas.len());
+        self.halo.receive_rows(gas);
+        (0..self.rim.len()).for_each(|run| self.find_slopes(gas, self.rim[run].clone()));
+        self.trim_at_walls(gas);
+    }
+
+    fn trim_at_walls(&mut self, gas: &[Variables]) {
+        let topology = &self.topology;
         let mut trimmed = std::mem::take(&mut self.trimmed);
         let cells = &topology.ends[topology.interior..];
         self.threads.each(&mut trimmed, |border, trimmed| {
@@ -192,21 +219,33 @@ impl Space {
         }
     }
 
+    /// The gradients must be those of this gas.
     pub fn find_fluxes(&mut self, gas: &[Variables]) {
-        self.find_gradients(gas);
         let mut all = std::mem::take(&mut self.fluxes);
-        let Self { topology, metrics, surroundings, gradients, threads, .. } = &*self;
+        let Self { topology, halo, metrics, surroundings, gradients, threads, .. } = &*self;
         let ((inner, outer), interior) = (all.split_at_mut(topology.interior), self.interior(gas));
         let length = threads.piece(inner.len());
         threads.share(length, inner.chunks_mut(length), |first, fluxes| {
             let (sides, scheme, ends) = (interior, interior.scheme, interior.ends);
             let fallen = match topology.dimension {
-                2 => {
-                    self.instructions.dispatch(Convection::<_, 2> { sides, scheme, gas, ends, first, fluxes })
-                }
-                _ => {
-                    self.instructions.dispatch(Convection::<_, 3> { sides, scheme, gas, ends, first, fluxes })
-                }
+                2 => self.instructions.dispatch(Convection::<_, 2> {
+                    sides,
+                    scheme,
+                    gas,
+                    ends,
+                    halo,
+                    first,
+                    fluxes,
+                }),
+                _ => self.instructions.dispatch(Convection::<_, 3> {
+                    sides,
+                    scheme,
+                    gas,
+                    ends,
+                    halo,
+                    first,
+                    fluxes,
+                }),
             };
             let (ends, faces) = (&ends[first..], &metrics.faces[first..]);
             self.first_order.fetch_add(fallen, Ordering::Relaxed);

@@ -52,17 +52,26 @@ impl FacePath {
 
     /// What the gas must keep, if the mesh has no openings.
     fn vessel(&self) -> Option<Vessel> {
-        let (space, volumes) = (&self.space, self.held.iter().map(|held| held.volume).collect());
-        let mut vessel = Vessel::new(space.surroundings.gas, volumes, &self.gas);
-        for (border, face) in space.borders.iter().zip(&space.metrics.faces[space.topology.interior..]) {
-            match border.kind {
-                Kind::Slip => vessel.add_slip_wall(face.normal),
-                Kind::Heated(_) => vessel.add_no_slip_wall(false),
-                Kind::Isothermal(_) => vessel.add_no_slip_wall(true),
-                _ => return None,
+        let (space, halo) = (&self.space, &self.space.halo);
+        let faces = self
+            .conditions
+            .outer
+            .iter()
+            .map(|&border| (space.borders[border].kind, space.topology.interior + border));
+        let own = faces.filter(|&(_, face)| halo.owns(space.topology.ends[face][0] as usize));
+        if !halo.ranks.all(own.clone().all(|(kind, _)| !kind.is_open())) {
+            return None;
+        }
+        let volumes =
+            self.held.iter().enumerate().map(|(cell, held)| f64::from(halo.owns(cell)) * held.volume);
+        let mut vessel = Vessel::new(space.surroundings.gas, volumes.collect(), &self.gas);
+        for (kind, face) in own {
+            match kind {
+                Kind::Slip => vessel.add_slip_wall(space.metrics.faces[face].normal),
+                _ => vessel.add_no_slip_wall(matches!(kind, Kind::Isothermal(_))),
             }
         }
-        Some(vessel)
+        Some(vessel.join(&halo.ranks))
     }
 
     /// A limiter can switch to and fro in a few cells for ever. It is then fixed as it stands.
@@ -110,13 +119,16 @@ impl FacePath {
     /// Counts the iterations of a solve, and refuses one that has not converged.
     pub(super) fn conclude(&mut self, mesh: &Mesh, outcome: &Outcome, solve: &str, help: &str) -> Result<()> {
         (self.iterations, self.residual) = (self.iterations + outcome.iterations as f64, outcome.residual());
-        let Some(cell) = outcome.worst else { return Ok(()) };
+        let Some((cell, square)) = outcome.worst else { return Ok(()) };
         let Outcome { iterations, residuals, target, .. } = outcome;
         let message = format!(
             "{solve} has not converged in {iterations} iterations: the residual went {}, and must reach {target:.1e}",
             digest(residuals)
         );
         let cell = Entity::cell(self.space.topology.order[cell] as usize);
-        Err(Error::failure(message).help(help).at(mesh.geometry(cell).centre()))
+        let [x, y, z] = mesh.geometry(cell).centre();
+        let of_ranks = self.space.halo.ranks.gather(&[[square, x, y, z]]).into_iter();
+        let [_, x, y, z] = of_ranks.max_by(|a, b| a[0].total_cmp(&b[0])).unwrap_or_default();
+        Err(Error::failure(message).help(help).at([x, y, z]))
     }
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use tenon_gas::Twin;
 use tenon_sdk::mesh::FaceIndex;
 use tenon_sdk::prelude::*;
-use tenon_sdk::sprs::{TriMat, linalg::reverse_cuthill_mckee};
+use tenon_sdk::split::{Share, banded_order};
 
 /// A face as one of its two cells sees it. The normal points from end 0 to end 1.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -44,14 +44,14 @@ pub struct Topology {
     /// The number of faces between cells.
     pub interior: usize,
     pub twins: Vec<Twin>,
-    /// The boundary faces that are not periodic, in increasing order.
+    /// The boundary faces that are not periodic, and those where a share was cut out, in increasing order.
     pub boundary: Place,
     starts: Vec<u32>,
     halves: Vec<Half>,
 }
 
 impl Topology {
-    pub fn new(mesh: &Mesh, twins: Vec<Twin>) -> Self {
+    pub fn new(mesh: &Mesh, share: Option<&Share>, twins: Vec<Twin>) -> Self {
         let joined: BTreeSet<Entity> = twins.iter().flat_map(|twin| twin.faces).collect();
         let (mut pairs, mut boundary) = (Vec::with_capacity(3 * mesh.cell_count()), Vec::new());
         FaceIndex::new(mesh).for_each(|same| match *same {
@@ -59,7 +59,8 @@ impl Topology {
             _ => boundary.extend(same.iter().filter(|face| !joined.contains(face))),
         });
         boundary.sort_unstable();
-        let order = banded_order(mesh, &pairs);
+        // The order turns the faces, and so decides the last bits of their fluxes.
+        let order = share.map_or_else(|| banded_order(mesh, &pairs), |share| share.order.clone());
         let mut numbers = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&cell, number)| numbers[cell as usize] = number);
         let number = |face: Entity| numbers[face.cell as usize];
@@ -156,32 +157,4 @@ fn sorted(pairs: Vec<[Entity; 2]>, number: impl Fn(Entity) -> u32, cells: usize)
         sorted[run[0]..run[1]].sort_unstable_by_key(|pair| (number(pair[1]), pair[0]));
     }
     sorted
-}
-
-/// The mesh's cells in an order that keeps neighbours close: its own, unless Cuthill and McKee's is better.
-///
-/// Cells that come in rows, as many meshers leave them, are read from memory in a few steady streams.
-fn banded_order(mesh: &Mesh, pairs: &[[Entity; 2]]) -> Vec<u32> {
-    let count = mesh.cell_count();
-    // Rows through a cube have neighbours a third of a layer apart on average, and no order does much better.
-    let layer = (count as f64).powf(1.0 - 1.0 / mesh.dimension() as f64);
-    let apart: f64 = pairs.iter().map(|[one, other]| f64::from(one.cell.abs_diff(other.cell))).sum();
-    if mesh.block_cells().is_some() || apart <= 0.4 * layer * pairs.len() as f64 {
-        return (0..count as u32).collect();
-    }
-    let mut graph = TriMat::with_capacity((count, count), 2 * pairs.len());
-    for [one, other] in pairs.iter().map(|pair| pair.map(|face| face.cell as usize)) {
-        graph.add_triplet(one, other, 1_u8);
-        graph.add_triplet(other, one, 1);
-    }
-    let banded = reverse_cuthill_mckee(graph.to_csr::<usize>().view()).perm;
-    let spread = |numbers: &[usize]| {
-        pairs
-            .iter()
-            .map(|[one, other]| numbers[one.cell as usize].abs_diff(numbers[other.cell as usize]))
-            .sum::<usize>()
-    };
-    let own: Vec<usize> = (0..count).collect();
-    let order = if spread(&own) <= spread(&banded.inv_vec()) { own } else { banded.vec() };
-    order.into_iter().map(|cell| cell as u32).collect()
 }

@@ -35,12 +35,8 @@ pub struct Equations<'a> {
     pub reach: f64,
 }
 
-pub fn size(residual: &[Variables]) -> f64 {
-    (dot(residual.as_flattened(), residual.as_flattened()) / residual.len() as f64).sqrt()
-}
-
 /// The greatest magnitude, or NaN if there is one.
-pub fn peak(values: &[f64]) -> f64 {
+fn peak(values: &[f64]) -> f64 {
     values
         .iter()
         .fold(0.0, |most, value| if value.abs() > most || value.is_nan() { value.abs() } else { most })
@@ -55,6 +51,19 @@ impl<'a> Equations<'a> {
             cfl: 0.0,
             reach: 0.0,
         }
+    }
+
+    /// The root mean square of a residual, which is zero in ghosts.
+    pub fn size(&self, residual: &[Variables]) -> f64 {
+        let (halo, values) = (&self.space.halo, residual.as_flattened());
+        let [squares, count] =
+            halo.ranks.sum([dot(values, values), (residual.len() - halo.ghosts().count()) as f64]);
+        (squares / count).sqrt()
+    }
+
+    /// The [`peak`] of an update on all ranks.
+    pub fn peak(&self, update: &[Variables]) -> f64 {
+        self.space.halo.ranks.max(peak(update.as_flattened()))
     }
 
     pub fn rate(&self, cell: usize) -> f64 {
@@ -74,26 +83,29 @@ impl<'a> Equations<'a> {
             *scales = Scales { state: [q[DENSITY], q[PRESSURE], sound, sound, sound], weights, wave_rate };
         });
         let mach = gas.iter().zip(&scales).map(|(q, scales)| length(velocity(q)) / scales.state[VELOCITY]);
-        self.reach = LARGEST_CHANGE * mach.fold(0.0, f64::max).clamp(MACH[0], MACH[1]);
+        self.reach =
+            LARGEST_CHANGE * self.space.halo.ranks.max(mach.fold(0.0, f64::max)).clamp(MACH[0], MACH[1]);
         self.scales = scales;
     }
 
     /// The residual at which this gas would be steady.
     pub fn steady_target(&self, gas: &[Variables], tolerance: f64) -> f64 {
-        let Space { topology, metrics, surroundings, .. } = &*self.space;
+        let Space { topology, halo, metrics, surroundings, .. } = &*self.space;
         if surroundings.gas.viscosity.is_none() {
             return tolerance;
         }
-        let mut transport = Transport::new(&surroundings.gas, gas[0]);
-        for (ends, face) in topology.ends.iter().zip(&metrics.faces).take(topology.interior) {
+        let mut transport = Transport::new(&surroundings.gas, halo.ranks.gather(&gas[..1])[0]);
+        let faces = topology.ends.iter().zip(&metrics.faces).take(topology.interior);
+        for (ends, face) in faces.filter(|(ends, _)| halo.owns(ends[0] as usize)) {
             let wave_rate = self.scales[ends[0] as usize].wave_rate;
             transport.add(ends.map(|cell| &gas[cell as usize]), face.span(), face.area, wave_rate);
         }
-        transport.target(tolerance)
+        transport.join(&halo.ranks).target(tolerance)
     }
 
     /// The weighted imbalance of each cell, with that of a pseudo-step `from` another state.
     pub fn imbalance(&mut self, gas: &[Variables], from: Option<&[Variables]>, residual: &mut [Variables]) {
+        self.space.find_gradients(gas);
         self.space.find_fluxes(gas);
         let (space, properties) = (&*self.space, &self.space.surroundings.gas);
         space.threads.each(residual, |cell, residual| {
@@ -108,6 +120,7 @@ impl<'a> Equations<'a> {
             }
             *residual = std::array::from_fn(|v| scales.weights[v] * sum[v]);
         });
+        space.halo.ghosts().for_each(|ghost| residual[ghost] = [0.0; 5]);
     }
 
     /// The state after a part of an update, which each cell cuts back for itself if it is too large.

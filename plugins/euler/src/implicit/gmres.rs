@@ -1,6 +1,7 @@
 //! Saad and Schultz's GMRES, for an operator that is known only by its action.
 
 use tenon_sdk::fem::dot;
+use tenon_sdk::split::Ranks;
 
 /// The Krylov basis, which is kept between solves to save allocating it.
 #[derive(Default)]
@@ -10,14 +11,16 @@ pub struct Gmres {
 
 impl Gmres {
     /// Solves from zero until the residual has fallen to the part `tolerance`, in at most `most`
-    /// products. Returns the part that is left.
+    /// products. Returns the part that is left. Each of the `ranks` has a part of every vector.
     pub fn solve(
         &mut self,
+        ranks: &Ranks,
         mut apply: impl FnMut(&[f64], &mut [f64]),
         right: &[f64],
         solution: &mut [f64],
         (tolerance, most): (f64, usize),
     ) -> f64 {
+        let dot = |a: &[f64], b: &[f64]| ranks.sum([dot(a, b)])[0];
         let size = dot(right, right).sqrt();
         // The Hessenberg matrix by columns and the right side, both after the rotations so far.
         let (mut columns, mut rotations, mut left) =
@@ -76,7 +79,7 @@ mod tests {
         };
         let (exact, mut right, mut found) = ([1.0, -2.0, 0.5, 4.0, 0.0, 3.0], [0.0; 6], [0.0; 6]);
         apply(&exact, &mut right);
-        assert!(Gmres::default().solve(apply, &right, &mut found, (1e-13, 6)) < 1e-12);
+        assert!(Gmres::default().solve(&Ranks::default(), apply, &right, &mut found, (1e-13, 6)) < 1e-12);
         assert!(found.iter().zip(exact).all(|(found, exact)| (found - exact).abs() < 1e-11));
     }
 }

@@ -1,7 +1,8 @@
 //! Newton's method with local steps in pseudo-time, for the steady state or for one implicit step.
 //!
 //! Each iteration solves (Λ/CFL · ∂U/∂q + ∂R/∂q) δq = −R by GMRES, with the Jacobian of the
-//! first-order scheme or with differences of the whole residual, as `pace` chooses.
+//! first-order scheme or with differences of the whole residual, as `pace` chooses. On several ranks each
+//! factors its own share with its ghosts: Cai and Sarkis's restricted additive Schwarz method.
 
 mod equations;
 mod gmres;
@@ -11,7 +12,7 @@ mod preconditioner;
 pub use equations::Inertia;
 
 use crate::faces::Space;
-use equations::{Equations, peak, size};
+use equations::Equations;
 use gmres::Gmres;
 use pace::Pace;
 use preconditioner::Factors;
@@ -52,8 +53,8 @@ pub struct Outcome {
     pub residuals: Vec<f64>,
     pub target: f64,
     pub cfl: f64,
-    /// Unless it has converged, the cell with the greatest residual.
-    pub worst: Option<usize>,
+    /// Unless it has converged, the rank's cell with the greatest residual, and the square of that.
+    pub worst: Option<(usize, f64)>,
 }
 
 impl Outcome {
@@ -92,9 +93,19 @@ impl Newton {
         update: &mut [Variables],
     ) -> f64 {
         let plane = equations.space.topology.dimension == 2;
-        let precondition = |space: &Space, right: &[f64], solution: &mut [Variables]| match plane {
-            true => self.plane.solve(space, right.as_chunks().0, solution),
-            false => self.solid.solve(space, right.as_chunks().0, solution),
+        let (ranks, mut overlapping) = (equations.space.halo.ranks.clone(), Vec::new());
+        let mut precondition = |space: &Space, right: &[f64], solution: &mut [Variables]| {
+            let mut right = right.as_chunks().0;
+            if space.halo.is_split() {
+                right.clone_into(&mut overlapping);
+                space.halo.exchange(&mut overlapping);
+                right = &overlapping;
+            }
+            match plane {
+                true => self.plane.solve(space, right, solution),
+                false => self.solid.solve(space, right, solution),
+            }
+            space.halo.exchange(solution);
         };
         let (mut nudged, mut combination) =
             (gas[..usize::from(exact) * gas.len()].to_vec(), vec![0.0; 5 * gas.len()]);
@@ -105,16 +116,22 @@ impl Newton {
                 (false, true) => self.plane.multiply(equations.space, update, product),
                 (false, false) => self.solid.multiply(equations.space, update, product),
                 (true, _) => {
-                    let nudge = 1e-7 / peak(update.as_flattened());
+                    let nudge = 1e-7 / equations.peak(update);
                     equations.updated(gas, update, nudge, &mut nudged);
                     equations.imbalance(&nudged, Some(gas), product);
                     let pairs = product.as_flattened_mut().iter_mut().zip(residual.as_flattened());
                     pairs.for_each(|(value, base)| *value = (base - *value) * (1.0 / nudge));
                 }
             }
+            equations.space.halo.ghosts().for_each(|ghost| product[ghost] = [0.0; 5]);
         };
-        let left =
-            self.gmres.solve(product, residual.as_flattened(), &mut combination, LINEAR[usize::from(exact)]);
+        let left = self.gmres.solve(
+            &ranks,
+            product,
+            residual.as_flattened(),
+            &mut combination,
+            LINEAR[usize::from(exact)],
+        );
         precondition(equations.space, &combination, update);
         left
     }
@@ -136,7 +153,7 @@ impl Newton {
             equations.rescale(gas);
             *equations.space.first_order.get_mut() = 0;
             equations.imbalance(gas, None, &mut residual);
-            let (now, iterations) = (size(&residual), residuals.len());
+            let (now, iterations) = (equations.size(&residual), residuals.len());
             if allowed.take().is_some_and(|allowed: f64| now > allowed || now.is_nan()) {
                 std::mem::swap(gas, &mut other);
                 pace.retreat();
@@ -163,8 +180,8 @@ impl Newton {
                 || cfl < LEAST_CFL
                 || !now.is_finite();
             if now <= target || stalled {
-                let square = |&cell: &usize| dot(&residual[cell], &residual[cell]);
-                let worst = (0..gas.len()).max_by(|a, b| square(a).total_cmp(&square(b)));
+                let squares = residual.iter().map(|residual| dot(residual, residual)).enumerate();
+                let worst = squares.max_by(|a, b| a.1.total_cmp(&b.1));
                 return Outcome {
                     iterations,
                     residuals,
@@ -182,15 +199,15 @@ impl Newton {
                 let accepted = [1.0, 0.5, 0.25].into_iter().find(|&part| {
                     equations.updated(gas, &update, part, &mut other);
                     equations.imbalance(&other, Some(gas), &mut residual);
-                    size(&residual) < now
+                    equations.size(&residual) < now
                 });
-                pace.after_exact(accepted.unwrap_or_default(), size(&residual) / now, unsolved);
+                pace.after_exact(accepted.unwrap_or_default(), equations.size(&residual) / now, unsolved);
                 if accepted.is_none() {
                     continue;
                 }
             } else {
                 equations.updated(gas, &update, 1.0, &mut other);
-                pace.after_rough(peak(update.as_flattened()) / equations.reach, unsolved, &residuals, slow);
+                pace.after_rough(equations.peak(&update) / equations.reach, unsolved, &residuals, slow);
                 allowed = Some((SETBACK * now).max(if slow { QUIET } else { 0.0 }));
             }
             std::mem::swap(gas, &mut other);

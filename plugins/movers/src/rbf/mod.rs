@@ -63,7 +63,7 @@ impl Component for Rbf {
     const NAME: &str = "Rbf";
 
     fn declare() -> Declaration {
-        <dyn Mover>::declaration().memory(Circumstance::Always, [0.0, 600.0, 1000.0])
+        <dyn Mover>::declaration().able(&[Ability::Split]).memory(Circumstance::Always, [0.0, 600.0, 1000.0])
     }
 
     fn build(mut self, setup: MoverSetup, host: &Host) -> Result<Box<dyn Mover>> {
@@ -77,12 +77,12 @@ impl Component for Rbf {
                 .in_key(key));
         }
         self.radius.get_or_insert_with(|| 0.5 * Bounds::around(&setup.mesh.nodes).diagonal());
-        let (in_one_piece, host) = (Interpolation::boxed(&self, &setup, host), host.clone());
+        let (in_one_piece, lent) = (Interpolation::boxed(&self, &setup, host), host.clone());
         if !self.rescue {
             return Ok(in_one_piece);
         }
-        let build = move |setup: &MoverSetup| Ok(Interpolation::boxed(&self, setup, &host));
-        Ok(Box::new(Increments::new(setup, Some(in_one_piece), build)))
+        let build = move |setup: &MoverSetup| Ok(Interpolation::boxed(&self, setup, &lent));
+        Ok(Box::new(Increments::new(setup, host, Some(in_one_piece), build)))
     }
 }
 

@@ -40,10 +40,12 @@ struct Batch {
 
 impl Spread {
     pub fn new(rbf: &Rbf, nodes: &[Point], mut known: Vec<usize>, targets: Vec<usize>, host: &Host) -> Self {
+        // Every rank has the boundary, and so the same origin.
+        let origin = nodes[known.first().copied().unwrap_or_default()];
         known.retain(|_| !targets.is_empty());
         let radius = rbf.radius.unwrap_or(1.0);
         let scaled = |chosen: &[usize]| -> Vec<Point> {
-            chosen.iter().map(|&node| scale(1.0 / radius, subtract(nodes[node], nodes[0]))).collect()
+            chosen.iter().map(|&node| scale(1.0 / radius, subtract(nodes[node], origin))).collect()
         };
         let mut fit = Fit::new(rbf.basis, rbf.polynomial, scaled(&known));
         let greedy = (known.len() > rbf.centres).then_some((rbf.centres, rbf.tolerance));

@@ -93,6 +93,8 @@ impl Component for Spring {
             _ => {}
         }
         let host = host.clone();
-        Ok(Box::new(Increments::new(setup, in_one_piece, move |setup| Network::boxed(&self, setup, &host))))
+        Ok(Box::new(Increments::new(setup, &host.clone(), in_one_piece, move |setup| {
+            Network::boxed(&self, setup, &host)
+        })))
     }
 }

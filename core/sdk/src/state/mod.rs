@@ -1,5 +1,9 @@
 //! State as named, versioned arrays.
 
+mod rows;
+
+pub use rows::Rows;
+
 use crate::{Error, Extension, Instance, Result};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::sync::Arc;

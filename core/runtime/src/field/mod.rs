@@ -1,22 +1,42 @@
 //! A mesh with its solver and its motion.
 
-use crate::checkpoint::{Legacy, Replacement, mesh_sum};
+mod frames;
+mod stored;
+
+pub use stored::Clock;
+
+use crate::checkpoint::Replacement;
 use crate::host::Services;
 use crate::motion::{Drive, MeshMotion};
+use crate::ranks::Split;
 use crate::results::curves;
 use std::borrow::Cow;
 use std::sync::Arc;
 use tenon_case::{Key, MESH_DISPLACEMENT, QUALITY, Region, quantities};
-use tenon_report::{Array, Frame};
+use tenon_report::MeshSize;
+use tenon_sdk::Curve;
+use tenon_sdk::mesh::Numbers;
 use tenon_sdk::prelude::*;
-use tenon_sdk::{Curve, Snapshot};
+use tenon_sdk::split::{MoverShare, Share};
 
 /// The degree of the rule for a field whose solver has none of its own.
 const DEGREE: usize = 4;
 
+/// What a rank's field is of the whole.
+pub struct Shares {
+    pub share: Share,
+    pub for_mover: Option<(Mesh, MoverShare)>,
+}
+
+/// A whole field, one rank's share of one, or the outline through which the first rank sees all shares.
+#[derive(Default)]
 pub struct Field {
     /// The mesh as it stands.
     pub mesh: Mesh,
+    /// For a share, its cells and nodes in the whole.
+    pub numbers: Numbers,
+    /// For an outline, what stands in for its solver and its motion.
+    pub split: Option<Box<Split>>,
     /// The solver's, and then the mesh's own.
     pub quantities: Vec<Quantity>,
     /// The time that it has reached.
@@ -34,55 +54,80 @@ pub struct Field {
     values: Vec<String>,
     solver: Option<Box<dyn FieldSolver>>,
     motion: Option<MeshMotion>,
+    /// Where the nodes were in the run that it starts from.
+    inherited_nodes: Vec<Point>,
 }
 
 impl Field {
     /// `driven` has the places at which exchanges move the boundary.
     pub fn new(
         name: &str,
-        case: tenon_case::Field,
+        mut case: tenon_case::Field,
+        shares: Option<Shares>,
         transient: bool,
         driven: Vec<Region>,
         services: &Arc<Services>,
     ) -> Result<Self, Vec<Error>> {
         let key = vec!["fields".to_owned(), name.into()];
-        let (host, setup) =
-            (services.host(&key), FieldSetup::new(case.mesh, transient, case.mover.is_some()));
+        let declaration = case.solver.as_ref().map(|solver| &solver.declaration);
+        let Declaration { curves, values, .. } = declaration.cloned().unwrap_or_default();
+        let (quantities, values) =
+            (quantities(declaration), values.into_iter().map(|value| value.name).collect());
+        let blank = Self { quantities, key, curves, values, ..Self::default() };
+        if let Some((whole, team)) = case.whole.take().zip(services.team.as_ref()) {
+            let split = Split::new(name, (&case, whole), (transient, driven), (team, services))
+                .map_err(|error| vec![error])?;
+            return Ok(Self { mesh: case.mesh, split: Some(Box::new(split)), ..blank });
+        }
+        let (host, mut setup) =
+            (services.host(&blank.key), FieldSetup::new(case.mesh, transient, case.mover.is_some()));
+        let for_mover;
+        (setup.share, for_mover) =
+            shares.map_or((None, None), |shares| (Some(shares.share), shares.for_mover));
         let solver = case.solver.as_ref().map(|solver| host.create(&solver.choice, &setup)).transpose();
-        let motion = case
-            .mover
-            .map(|mover| {
-                MeshMotion::new(
-                    &setup.mesh,
-                    Drive { motion: case.motion, receiving: driven },
-                    mover,
-                    case.other_movers,
-                    &host,
-                )
-            })
-            .transpose();
-        let quantities = quantities(case.solver.as_ref().map(|solver| &solver.declaration));
-        let Declaration { curves, values, .. } =
-            case.solver.map(|solver| solver.declaration).unwrap_or_default();
-        let values = values.into_iter().map(|value| value.name).collect();
-        match (solver, motion) {
-            (Ok(solver), Ok(motion)) => Ok(Self {
-                mesh: setup.mesh,
-                quantities,
-                time: 0.0,
-                revision: 0,
-                generation: 0,
-                replacement: None,
-                framed: 0,
-                key,
-                curves,
-                values,
-                solver,
-                motion,
-            }),
-            (solver, motion) => {
-                Err(solver.err().into_iter().chain(motion.err()).map(|error| error.under(&key)).collect())
-            }
+        let numbers = setup.share.map(|share| share.numbers).unwrap_or_default();
+        let motion = case.mover.map(|mover| {
+            let (drive, reach) = (
+                Drive { motion: case.motion, receiving: driven },
+                for_mover.map(|(mesh, share)| (mesh, share, &numbers)),
+            );
+            MeshMotion::new(&setup.mesh, reach, drive, mover, case.other_movers, &host)
+        });
+        match (solver, motion.transpose()) {
+            (Ok(solver), Ok(motion)) => Ok(Self { mesh: setup.mesh, numbers, solver, motion, ..blank }),
+            (solver, motion) => Err(solver
+                .err()
+                .into_iter()
+                .chain(motion.err())
+                .map(|error| error.under(&blank.key))
+                .collect()),
+        }
+    }
+
+    pub fn size(&self) -> MeshSize {
+        self.split.as_ref().map_or_else(|| MeshSize::of(&self.mesh), |split| split.size)
+    }
+
+    fn moves(&self) -> bool {
+        self.motion.is_some() || self.split.as_ref().is_some_and(|split| split.moves())
+    }
+
+    /// For a share that moves, what its mover's mesh has of the whole, with the number of boundary faces.
+    pub fn mover_numbers(&self) -> Option<(&Numbers, usize)> {
+        self.motion.as_ref()?.reach()
+    }
+
+    /// Where some nodes of that mesh are.
+    pub fn place_nodes(&self, slots: &[u32], nodes: &mut [Point]) {
+        self.motion.iter().for_each(|motion| {
+            nodes.iter_mut().zip(slots).for_each(|(node, &slot)| *node = motion.position(slot as usize))
+        });
+    }
+
+    pub fn is_inverted(&mut self) -> Result<bool> {
+        match &mut self.split {
+            Some(split) => split.is_inverted(),
+            None => Ok(self.mesh.first_inverted(0..self.mesh.cell_count()).is_some()),
         }
     }
 
@@ -92,22 +137,31 @@ impl Field {
         error.in_key(part).under(&self.key)
     }
 
-    fn with_solver<T: Default>(
+    pub fn with_solver<T: Default>(
         &mut self,
         call: impl FnOnce(&mut dyn FieldSolver, &Mesh) -> Result<T>,
     ) -> Result<T> {
-        let Some(solver) = &mut self.solver else { return Ok(T::default()) };
-        call(&mut **solver, &self.mesh).map_err(|error| self.blame("solver", error))
+        let Some((solver, mesh)) = self.solver() else { return Ok(T::default()) };
+        call(solver, mesh).map_err(|error| self.blame("solver", error))
     }
 
     pub fn solver(&mut self) -> Option<(&mut dyn FieldSolver, &Mesh)> {
-        Some((&mut **self.solver.as_mut()?, &self.mesh))
+        match &mut self.split {
+            Some(split) => Some((&mut **split, &self.mesh)),
+            None => Some((&mut **self.solver.as_mut()?, &self.mesh)),
+        }
     }
 
-    fn move_mesh(&mut self) -> Result<()> {
+    pub fn move_mesh(&mut self) -> Result<()> {
+        if let Some(split) = self.split.as_mut().filter(|split| split.moves()) {
+            self.revision += 1;
+            return split.move_to(self.time, &mut self.mesh);
+        }
         let Some(motion) = &mut self.motion else { return Ok(()) };
         self.revision += 1;
-        let frame = motion.apply(self.time, &mut self.mesh).map_err(|error| self.blame("mover", error))?;
+        let frame = motion
+            .apply(self.time, &mut self.mesh, &self.numbers)
+            .map_err(|error| self.blame("mover", error))?;
         self.with_solver(|solver, mesh| {
             frame.iter().try_for_each(|pose| solver.move_frame(pose))?;
             solver.move_mesh(&mesh.nodes)
@@ -139,53 +193,13 @@ impl Field {
         self.with_solver(|solver, _| solver.replace_mesh(setup))
     }
 
-    /// What another run could start from, if it has a solver.
-    pub fn hand_over(&mut self) -> Result<Option<Legacy>> {
-        let (mesh, cells) = (mesh_sum(&self.unmoved()), self.mesh.cell_count());
-        let nodes = if self.motion.is_some() { self.mesh.nodes.clone() } else { Vec::new() };
-        self.with_solver(|solver, _| {
-            Ok(Some(Legacy { mesh, cells, nodes, solution: Snapshot::handed_over(solver)? }))
-        })
-    }
-
-    /// Starts from that.
-    pub fn take_over(&mut self, legacy: &Legacy) -> Result<()> {
-        let message = match (legacy.cells, self.mesh.cell_count()) {
-            (theirs, ours) if theirs != ours => {
-                format!("the mesh had {theirs} cells there, and has {ours} here")
-            }
-            _ if legacy.mesh != mesh_sum(&self.mesh) => {
-                "the two meshes have as many cells, but not the same".into()
-            }
-            _ => return self.with_solver(|solver, _| legacy.solution.take_over(solver)),
-        };
-        Err(Error::input(message).in_key("mesh"))
-    }
-
-    /// Once it has started, refuses a solution that belongs to the mesh in another position.
-    pub fn require_in_place(&self, legacy: &Legacy) -> Result<()> {
-        // A staggered coupling leaves its mesh at a predicted place, which is a little off.
-        const SLACK: f64 = 0.02;
-        let unmoved = self.unmoved();
-        let theirs = if legacy.nodes.len() == self.mesh.nodes.len() { &legacy.nodes } else { &unmoved.nodes };
-        for cell in 0..self.mesh.cell_count() {
-            let geometry = self.mesh.geometry(Entity::cell(cell));
-            let gap = |node: usize| tenon_sdk::mesh::vector::distance(theirs[node], self.mesh.nodes[node]);
-            let widest = self.mesh.cell_nodes(cell).into_iter().map(gap).fold(0.0, f64::max);
-            if widest > SLACK * geometry.diameter() {
-                let message =
-                    format!("the mesh ended {} away from where it starts here", tenon_case::short(widest));
-                return Err(Error::input(message).at(geometry.centre()));
-            }
-        }
-        Ok(())
-    }
-
     /// The mesh with its nodes where they were before any motion.
     pub fn unmoved(&self) -> Cow<'_, Mesh> {
         let mut mesh = Cow::Borrowed(&self.mesh);
         if let Some(motion) = self.motion.as_ref().filter(|_| self.revision > 0) {
-            mesh.to_mut().nodes.clone_from(&motion.origins);
+            mesh.to_mut().nodes = motion.on_mesh(&motion.origins).into_owned();
+        } else if let Some(split) = self.split.as_ref().filter(|_| self.revision > 0) {
+            mesh.to_mut().nodes.clone_from(&split.origins);
         }
         mesh
     }
@@ -217,11 +231,14 @@ impl Field {
 
     pub fn connect(&mut self, inlet: &Inlet) -> Result<Quadrature> {
         // The exchange is at fault, not the solver, so the error is left for the caller to place.
-        let solver = self.solver.as_mut().ok_or_else(|| Error::input("the field has no solver"))?;
-        solver.connect(inlet).and_then(|wanted| checked(&self.mesh, wanted))
+        let (solver, mesh) = self.solver().ok_or_else(|| Error::input("the field has no solver"))?;
+        solver.connect(inlet).and_then(|wanted| checked(mesh, wanted))
     }
 
     pub fn receive(&mut self, inlet: usize, drives_mesh: bool, samples: Samples) -> Result<()> {
+        if let Some(split) = &mut self.split {
+            return split.deliver(inlet, drives_mesh, samples);
+        }
         match &mut self.motion {
             Some(motion) if drives_mesh => motion.receive(inlet, samples.end()),
             _ => self.with_solver(|solver, _| solver.receive(inlet, samples))?,
@@ -244,15 +261,21 @@ impl Field {
     pub fn evaluate(&mut self, quantity: &Quantity, sites: &[Site]) -> Result<Vec<f64>> {
         let mut values = vec![0.0; sites.len() * quantity.width()];
         match (&*quantity.name, &self.motion) {
+            (name, _) if self.split.is_some() => {
+                self.with_solver(|ranks, _| ranks.evaluate(name, sites, &mut values))?
+            }
             (QUALITY, _) => {
                 let of_cell = |same: &[Site]| {
                     std::iter::repeat_n(self.mesh.quality(same[0].entity.cell as usize), same.len())
                 };
                 values = sites.chunk_by(|a, b| a.entity.cell == b.entity.cell).flat_map(of_cell).collect();
             }
-            (MESH_DISPLACEMENT, Some(motion)) => {
-                sample_nodes(&self.mesh, motion.displacement.as_flattened(), sites, &mut values)
-            }
+            (MESH_DISPLACEMENT, Some(motion)) => sample_nodes(
+                &self.mesh,
+                motion.on_mesh(&motion.displacement).as_flattened(),
+                sites,
+                &mut values,
+            ),
             (MESH_DISPLACEMENT, None) => {}
             (name, _) => self.with_solver(|solver, mesh| {
                 solver.evaluate(name, sites, &mut values)?;
@@ -278,6 +301,9 @@ impl Field {
     }
 
     pub fn value(&mut self, name: &str) -> Result<f64> {
+        if let Some(split) = &mut self.split {
+            return split.first().value(name);
+        }
         match &mut self.motion {
             Some(motion) if !self.values.iter().any(|each| each == name) => {
                 motion.value(name).map_err(|error| self.blame("mover", error))
@@ -288,59 +314,9 @@ impl Field {
 
     /// The solver's curves, for the field of this name.
     pub fn curves(&mut self, name: &str) -> Result<Vec<tenon_report::Curve>> {
-        let Some(solver) = &mut self.solver else { return Ok(Vec::new()) };
-        curves::fetch(name, &self.curves, &mut **solver).map_err(|error| self.blame("solver", error))
+        let declared = self.curves.clone();
+        self.with_solver(|solver, _| curves::fetch(name, &declared, solver))
     }
-
-    /// Every quantity at its own home. The mesh's come first only if there is no other.
-    pub fn frame(&mut self, field: usize) -> Result<Frame> {
-        let still = self.motion.is_none() && self.solver.is_some();
-        self.frame_of(field, |quantity| !(still && Self::is_of_mesh(quantity)))
-    }
-
-    /// The quantities of the mesh alone, which are sound whatever has become of the solver.
-    pub fn mesh_frame(&mut self, field: usize) -> Result<Frame> {
-        self.frame_of(field, Self::is_of_mesh)
-    }
-
-    fn frame_of(&mut self, field: usize, wanted: impl Fn(&Quantity) -> bool) -> Result<Frame> {
-        let cells = self.mesh.cells();
-        let (mut on_nodes, mut on_cells, mut on_faces, mut arrays) = (None, None, None, Vec::new());
-        let centres = |mesh: &Mesh, place: &[Entity]| place.iter().map(|&each| mesh.centre(each)).collect();
-        let quantities: Vec<Quantity> = self.quantities.iter().filter(|each| wanted(each)).cloned().collect();
-        let of_mesh = quantities.iter().all(Self::is_of_mesh);
-        for quantity in quantities {
-            let sites: &Vec<Site> = match quantity.location {
-                Location::Nodes => on_nodes.get_or_insert_with(|| self.mesh.node_sites(&cells).1),
-                Location::Faces => on_faces.get_or_insert_with(|| centres(&self.mesh, &self.mesh.exterior())),
-                _ => on_cells.get_or_insert_with(|| centres(&self.mesh, &cells)),
-            };
-            let mut values = self.evaluate(&quantity, sites)?;
-            if quantity.location == Location::Faces {
-                values = faces_to_nodes(&self.mesh, sites, &values, quantity.width());
-            }
-            let on_nodes = matches!(quantity.location, Location::Nodes | Location::Faces);
-            let Quantity { name, unit, components, deflects, .. } = quantity;
-            arrays.push(Array { name, unit, components, on_nodes, deflects, values });
-        }
-        let replaced = std::mem::replace(&mut self.framed, self.generation) != self.generation;
-        let (mesh, nodes) = (replaced.then(|| self.mesh.clone()), self.mesh.nodes.clone());
-        Ok(Frame { field, time: self.time, mesh, file: None, nodes, arrays, of_mesh })
-    }
-}
-
-/// At each boundary node the mean of the faces around it, and zero inside.
-fn faces_to_nodes(mesh: &Mesh, faces: &[Site], values: &[f64], width: usize) -> Vec<f64> {
-    let (mut nodal, mut counts) = (vec![0.0; width * mesh.nodes.len()], vec![0.0; mesh.nodes.len()]);
-    for (face, value) in faces.iter().zip(values.chunks(width)) {
-        for node in mesh.entity(face.entity).1 {
-            counts[node] += 1.0;
-            for (mean, value) in nodal[width * node..].iter_mut().zip(value) {
-                *mean += (value - *mean) / counts[node];
-            }
-        }
-    }
-    nodal
 }
 
 fn finite(mesh: &Mesh, quantity: &Quantity, sites: &[Site], values: &[f64]) -> Result<()> {
@@ -362,18 +338,4 @@ fn checked(mesh: &Mesh, rule: Quadrature) -> Result<Quadrature> {
         return Ok(rule);
     }
     Err(Error::bug("the solver gave sites that do not fit its mesh or its weights"))
-}
-
-impl Instance for Field {
-    fn state(&mut self, state: &mut State) -> Result<()> {
-        state.number("time", &mut self.time)?;
-        if let Some(motion) = &mut self.motion {
-            state.nested("motion", motion)?;
-            if state.restoring() {
-                motion.place(&mut self.mesh);
-                self.revision += 1;
-            }
-        }
-        self.solver.iter_mut().try_for_each(|solver| state.nested("solver", &mut **solver))
-    }
 }
