@@ -22,6 +22,7 @@ mod plate;
 mod plugins;
 mod pressure_laws;
 mod profiles;
+mod ranks;
 mod solid;
 mod stability;
 mod studies;

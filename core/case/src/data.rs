@@ -8,6 +8,8 @@ const SEPARATORS: [u8; 4] = *b";\t, ";
 /// So many lines decide among those.
 const SAMPLE: usize = 200;
 
+const DECIMAL_COMMAS: &str = "fill every row; decimal commas need semicolons or tabs between the cells";
+
 /// The line, the cause and the cure.
 type Refusal = (usize, String, &'static str);
 
@@ -48,95 +50,128 @@ fn heading(cell: &str) -> String {
         .join("_")
 }
 
-/// Leaves out titles above the headings, a row of units below them, blank rows and columns, and lines after `#`.
+/// What tells a row of units from one of headings.
+fn is_unit(cell: &str) -> bool {
+    const UNITS: [&str; 17] = [
+        "pa", "kpa", "mpa", "gpa", "bar", "psi", "ksi", "n", "kn", "m", "mm", "mm2", "mm²", "in", "s", "ms",
+        "sec",
+    ];
+    heading(cell).split('_').all(|word| word.is_empty() || UNITS.contains(&word))
+}
+
+/// A label or a note, and not a number with a mistake or a unit.
+fn is_word(cell: &str) -> bool {
+    cell.starts_with(char::is_alphabetic) && cell.parse::<f64>().is_err()
+}
+
+struct Line {
+    number: usize,
+    cells: Vec<String>,
+    is_comment: bool,
+}
+
+impl Line {
+    fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", |cell| cell)
+    }
+
+    /// The columns in which it has numbers.
+    fn pattern(&self) -> Vec<usize> {
+        (0..self.cells.len())
+            .filter(|&column| !self.is_comment && number(self.cell(column)).is_some())
+            .collect()
+    }
+}
+
+fn separator<'a>(lines: impl Iterator<Item = &'a str> + Clone) -> u8 {
+    let merit = |cells: Vec<String>| {
+        let numbers = cells.iter().filter(|cell| number(cell).is_some()).count();
+        let is_clean = numbers == cells.iter().filter(|cell| !cell.is_empty()).count();
+        if cells.len() < 2 || numbers == 0 { 0 } else { 1 + 2 * usize::from(is_clean) }
+    };
+    let total =
+        |&separator: &u8| lines.clone().take(SAMPLE).map(|line| merit(cells(line, separator))).sum::<usize>();
+    SEPARATORS.into_iter().rev().max_by_key(total).unwrap_or_default()
+}
+
+/// The first line of the table, whose rows are those with numbers in the same columns as most lines have.
+fn first_row(lines: &[Line]) -> Option<usize> {
+    let patterns = Vec::from_iter(lines.iter().map(Line::pattern));
+    let sample = || patterns.iter().filter(|pattern| !pattern.is_empty()).take(SAMPLE);
+    let usual =
+        sample().max_by_key(|&pattern| (sample().filter(|&each| each == pattern).count(), pattern.len()))?;
+    let first = patterns.iter().position(|pattern| pattern == usual)?;
+    // Rows with a mistake may come before it. They must be refused, not taken for titles.
+    let is_row = |&at: &usize| {
+        let filled = lines[at].cells.iter().filter(|cell| !cell.is_empty()).count();
+        let is_like =
+            lines[at].cells.len() == lines[first].cells.len() && 2 * patterns[at].len() >= usual.len();
+        is_like || filled > 1 && patterns[at].len() == filled
+    };
+    (0..first).rev().take_while(is_row).last().or(Some(first))
+}
+
+fn headings(above: &[Line], columns: &[usize]) -> Vec<String> {
+    let is_units = |line: &Line| columns.iter().all(|&column| is_unit(line.cell(column)));
+    let is_full = |line: &&Line| columns.iter().all(|&column| !line.cell(column).is_empty());
+    let line = match above {
+        [.., headings, units] if is_units(units) && is_full(&headings) => Some(headings),
+        _ => above.last().filter(|line| line.cells.len() > columns[columns.len() - 1]),
+    };
+    line.map_or(Vec::new(), |line| columns.iter().map(|&column| heading(line.cell(column))).collect())
+}
+
+/// Leaves out titles above the headings, a row of units below them, blank rows, lines after `#`, and columns that
+/// are blank or hold words.
 pub fn read(bytes: Vec<u8>) -> Result<Data, Refusal> {
     let bytes = plain(bytes);
     if bytes.contains(&0) {
         return Err((1, "this is no text file".into(), "save the sheet as CSV"));
     }
     let text = decoded(&bytes);
-    let lines = || (1..).zip(text.lines()).filter(|(_, line)| line.chars().any(char::is_alphanumeric));
-    let count_numbers = |cells: &[String]| cells.iter().filter(|cell| number(cell).is_some()).count();
-    let is_row = |cells: &[String]| {
-        count_numbers(cells) > 0 && cells.iter().all(|cell| cell.is_empty() || number(cell).is_some())
+    let lines = (1..).zip(text.lines()).filter(|(_, line)| line.chars().any(char::is_alphanumeric));
+    let separator = separator(lines.clone().map(|line| line.1));
+    let lines = Vec::from_iter(lines.map(|(number, text)| Line {
+        number,
+        cells: cells(text.trim_start_matches('#'), separator),
+        is_comment: text.starts_with('#'),
+    }));
+    let none = || (1, "no line holds numbers".into(), "leave out units and separators of thousands");
+    let (above, body) = lines.split_at(first_row(&lines).ok_or_else(none)?);
+    let body = Vec::from_iter(body.iter().filter(|line| !line.is_comment));
+    let width = body.iter().map(|line| line.cells.len()).max().unwrap_or(0);
+    let is_used = |&column: &usize| {
+        body.iter().map(|line| line.cell(column)).any(|cell| !cell.is_empty() && !is_word(cell))
     };
-    let merit = |&separator: &u8| {
-        let rows = lines().take(SAMPLE).map(|(_, line)| cells(line, separator));
-        // A line whose other cells are words is a row with a mistake, but it still shows the separator.
-        rows.map(|cells| {
-            if cells.len() < 2 {
-                0
-            } else {
-                2 * usize::from(is_row(&cells)) + usize::from(count_numbers(&cells) > 0)
-            }
-        })
-        .sum::<usize>()
-    };
-    let separator = SEPARATORS.into_iter().rev().max_by_key(merit).unwrap_or_default();
-    let all: Vec<(usize, Vec<String>)> =
-        lines().map(|(line, text)| (line, cells(text.trim_start_matches('#'), separator))).collect();
-    let is_comment = Vec::from_iter(lines().map(|(_, text)| text.starts_with('#')));
-    let Some(first) = (0..all.len()).find(|&at| !is_comment[at] && is_row(&all[at].1)) else {
-        return Err((
-            1,
-            "no line holds numbers alone".into(),
-            "leave out units, separators of thousands, and columns of words",
-        ));
-    };
-    let body = || (first..all.len()).filter(|&at| !is_comment[at]).map(|at| &all[at]);
-    let (margin, width) = (
-        body().map(|(_, cells)| cells.iter().take_while(|cell| cell.is_empty()).count()).min().unwrap_or(0),
-        all[first].1.len(),
-    );
+    let columns = Vec::from_iter((0..width).filter(is_used));
+    let has =
+        |sign: char| body.iter().any(|line| columns.iter().any(|&column| line.cell(column).contains(sign)));
+    let (has_commas, may_be_cut) = (has(','), separator == b',' && !has('.') && !has(','));
+    let is_short =
+        |line: &&Line| (2..columns.len()).contains(&line.cells.len()) && 2 * line.cells.len() >= width;
+    if let Some(line) = above.last().filter(is_short).filter(|_| may_be_cut) {
+        let message = format!("there are {} headings, but the rows have {width} cells", line.cells.len());
+        return Err((line.number, message, DECIMAL_COMMAS));
+    }
     let mut data = Data::default();
-    let above =
-        all[..first].iter().zip(&is_comment).rev().take_while(|((_, cells), _)| cells.len() == width).take(2);
-    let mut start = first;
-    for ((_, cells), &is_comment) in above {
-        if 2 * count_numbers(cells) >= width - margin && !is_comment {
-            start -= 1;
-        } else if data.headings.is_empty()
-            || data.headings.iter().all(|each| each.len() <= 3) && cells.iter().any(|each| each.len() > 3)
-            || data.headings.contains(&String::new())
-        {
-            data.headings = cells[margin..].iter().map(|cell| heading(cell)).collect();
-        }
-    }
-    if let Some((line, cells)) = all[..first].last().filter(|(_, cells)| {
-        separator == b',' && (2..width).contains(&cells.len()) && 2 * cells.len() >= width
-    }) {
-        let message = format!("there are {} headings, but the next line has {width} cells", cells.len());
-        return Err((*line, message, "decimal commas need semicolons or tabs between the cells"));
-    }
-    let has_commas = body().flat_map(|(_, cells)| cells).any(|cell| cell.contains(','));
-    for (line, cells) in all[start..first].iter().chain(body()) {
-        let value = |(column, cell): (usize, &String)| match number(cell) {
-            None if cell.is_empty() => {
-                Err((*line, format!("column {} is empty", column + 1), "give every row all its numbers"))
-            }
-            None => Err((
-                *line,
+    data.headings = headings(above, &columns);
+    for line in &body {
+        let value = |&column: &usize| match (line.cell(column), number(line.cell(column))) {
+            ("", _) if may_be_cut => Err((format!("column {} is empty", column + 1), DECIMAL_COMMAS)),
+            ("", _) => Err((format!("column {} is empty", column + 1), "give every row all its numbers")),
+            (cell, None) => Err((
                 format!("`{}` is no number", String::from_iter(cell.chars().take(40))),
                 "leave out units, notes and separators of thousands",
             )),
-            Some(_) if has_commas && cell.contains('.') => Err((
-                *line,
+            (cell, _) if has_commas && cell.contains('.') => Err((
                 format!("`{cell}` has a point, but other numbers have commas"),
                 "leave out separators of thousands",
             )),
-            Some(value) => Ok(value),
+            (_, Some(value)) => Ok(value),
         };
-        let row = cells.iter().enumerate().skip(margin).map(value).collect::<Result<Vec<f64>, _>>()?;
-        if cells.len() != width {
-            let message = format!("this row has {} numbers, but the first has {}", row.len(), width - margin);
-            return Err((
-                *line,
-                message,
-                "give every row all its numbers; decimal commas need semicolons or tabs between the cells",
-            ));
-        }
-        data.rows.push(row);
-        data.lines.push(*line);
+        let row = columns.iter().map(value).collect::<Result<_, _>>();
+        data.rows.push(row.map_err(|(cause, cure)| (line.number, cause, cure))?);
+        data.lines.push(line.number);
     }
     Ok(data)
 }
@@ -158,6 +193,9 @@ mod tests {
             ";Minor;Major strain\r;%;%\r;−10 %;35 %\r;0 %;25 %\r",
             "# minor major-strain\n -1.0D-01   3.5E-01\n# a note\n  0.0  0.25\n",
             "Minor; Major strain\n-0.1; 0.35\n0; 0.25\n",
+            "Specimen;Minor;;Major strain;Note\nA1;-0,1;;0,35;\nA2;0;;0,25;cracked early\n",
+            "Minor,Major strain\nmm/mm,mm/mm\n-0.1,0.35\n0,0.25\n",
+            "Measured,In the laboratory\nMinor,Major strain\n-0.1,0.35\n0,0.25\n",
         ];
         for bytes in texts.map(|text| text.as_bytes().to_vec()).into_iter().chain([utf16]) {
             let data = read(bytes).unwrap();
@@ -167,15 +205,25 @@ mod tests {
     }
 
     #[test]
+    fn short_headings_stay_headings_and_a_title_is_none() {
+        let data = read("Stress,Of the,First run\nt,s1,s2\n0,1,2\n".into()).unwrap();
+        assert_eq!(data.headings, ["t", "s1", "s2"]);
+        let data = read("Batch A, annealed\n0,1.5,2\n1,2.5,3\n".into()).unwrap();
+        assert!(data.headings.is_empty() && data.rows == [[0.0, 1.5, 2.0], [1.0, 2.5, 3.0]]);
+    }
+
+    #[test]
     fn what_could_be_misread_is_refused_at_its_line() {
         let texts = [
             ("a,b\n0,1,0,35\n0,2,0,45\n", 1, "2 headings"),
-            ("0,1,0,35\n0,0,25\n", 2, "this row has 3"),
+            ("0,1,0,35\n0,0,25\n", 2, "column 4 is empty"),
             ("a;b\n1;2,5\n1.234;3\n", 3, "has a point"),
             ("a;b\n1;2\n2;1.234,5\n", 3, "`1.234,5` is no number"),
             ("a;b\n1;O.5\n2;3\n", 2, "`O.5` is no number"),
             ("a;b;c\n1;2;3\n4;;6\n", 3, "column 2 is empty"),
             ("a;b\n1;2\n3;NaN\n", 3, "`NaN` is no number"),
+            ("a;b;c\n1;2\n4;5;6\n7;8;9\n", 2, "column 3 is empty"),
+            ("a;b\n1;2 mm\n3;4 mm\n", 2, "`2 mm` is no number"),
             ("PK\u{3}\u{4}\0\0", 1, "no text file"),
             ("", 1, "no line"),
         ];
