@@ -11,13 +11,14 @@ mod mappers;
 mod movers;
 mod problems;
 mod program;
+mod ranks;
 mod scaling;
 
 use program::{Peers, Result};
 
 type Part = (&'static str, fn(&Peers) -> Result<()>);
 
-const PARTS: [Part; 18] = [
+const PARTS: [Part; 19] = [
     ("riemann", problems::riemann),
     ("blast", problems::blast),
     ("moving", problems::moving_wall),
@@ -32,6 +33,7 @@ const PARTS: [Part; 18] = [
     ("start-up", main_job::start_up),
     ("kernel", kernel::measure),
     ("threads", scaling::threads),
+    ("ranks", ranks::measure),
     ("growth", scaling::growth),
     ("movers", movers::measure),
     ("mappers", mappers::measure),

@@ -118,7 +118,7 @@ fn a_mesh_moves_without_a_solver_and_a_probe_stays_in_space() {
 }
 
 #[test]
-fn every_plugin_of_the_project_is_a_library_that_the_program_carries() {
+fn every_plugin_that_needs_only_rust_is_a_library_that_the_program_carries() {
     let listed = Folder::new().tenon(&["plugins", "--json"]).ends(0, &[]).json();
     let library = |component: &serde_json::Value| {
         let path = std::path::Path::new(component["library"].as_str().unwrap());
@@ -127,7 +127,8 @@ fn every_plugin_of_the_project_is_a_library_that_the_program_carries() {
     };
     let carried: BTreeSet<String> = listed["components"].as_array().unwrap().iter().map(library).collect();
     let folders = std::fs::read_dir(project().join("plugins")).unwrap();
-    assert_eq!(carried, folders.map(|folder| folder.unwrap().file_name().into_string().unwrap()).collect());
+    let names = folders.map(|folder| folder.unwrap().file_name().into_string().unwrap());
+    assert_eq!(carried, names.filter(|name| name != "mpi").collect());
 }
 
 #[test]

@@ -56,7 +56,7 @@ fn an_unstructured_mesh_has_the_same_bits_on_any_number_of_ranks() {
     assert_splits(&case, "gas", &["n=20", TRIANGLES], &ALL, 0.0);
     assert_splits(&case, "gas", &["n=20", TRIANGLES, "fields.gas.solver.integrator=Hancock"], &[3], 0.0);
     let viscous = [
-        "fields.gas.solver.viscosity=0.002",
+        "fields.gas.solver.viscosity=Constant(0.002)",
         r#"fields.gas.solver.boundaries={"ymin": NoSlipWall, "all": Outflow}"#,
     ];
     assert_splits(&case, "gas", &["n=16", viscous[0], viscous[1]], &[4], 0.0);
@@ -83,7 +83,12 @@ fn other_movers_and_couplers_keep_the_bits() {
 #[test]
 fn implicit_solves_agree_to_their_tolerance() {
     assert_splits(&shipped("flow/bump-channel"), "air", &["n=12", "M=0.5"], &[3], 1e-6);
-    let dual = ["n=16", "time.end=0.05", "fields.gas.solver.integrator=DualTime(reduction: 1e-8)"];
+    let dual = [
+        "n=16",
+        "time=(end: 0.05, step: 0.01)",
+        "fields.gas.solver.integrator=DualTime",
+        "fields.gas.solver.reduction=1e-8",
+    ];
     assert_splits(&shipped("flow/riemann-2d"), "gas", &dual, &[2], 1e-6);
 }
 

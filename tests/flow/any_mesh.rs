@@ -131,3 +131,12 @@ fn conditions_that_cannot_hold_are_refused() {
     solve(&shipped("flow/shock-tube"), &starved)
         .ends(3, &["a step of `DualTime` has not converged", "t = 0.05"]);
 }
+
+#[test]
+fn a_strong_shock_leaves_the_triangles_before_it_their_pressure() {
+    for key in ["integrator=Rk2", "integrator=Hancock", "limiter=VanLeer", "flux=Roe"] {
+        let settings = ["n=30", "fields.gas.mesh.shape=Triangle", &format!("fields.gas.solver.{key}")];
+        // The initial mass plus the exact inflow.
+        assert_near(solve(&shipped("flow/riemann-2d"), &settings).result("mean_density"), 0.936229, 0.01);
+    }
+}

@@ -6,11 +6,11 @@
 use super::Space;
 use super::bundle::{Bundle, Links, SIDES, WALL, numbers};
 use super::gradients::Gradient;
+use super::interior::on_face;
 use super::records::{consecutive, gather, scatter};
 use super::space::{LEVEL, trim};
 use crate::flux::{DENSITY, Gas, PRESSURE, VELOCITY};
 use crate::lanes::{Lanes, WIDEST, dot, prefetch};
-use crate::muscl::limit;
 use crate::scheme::Profile;
 use pulp::{Simd, WithSimd};
 use tenon_gas::Variables;
@@ -141,7 +141,7 @@ impl<'a, S: Simd> Vector<'a, S> {
             let (miss, across) = (beyond[v] - q[v] - dot::<S, 3>(&slope, &span), dot::<S, 3>(&slope, &reach));
             (behind[v], ahead[v], straight[v]) = (across - miss, across + miss, 0.5 * across);
         }
-        let mut rise = limit::<S, 3>(scheme.profile, scheme, q, &behind, &ahead)[1];
+        let mut rise = on_face::<S, 3>(scheme.profile, scheme, q, [behind, ahead]);
         for v in 0..5 {
             rise[v] = rise[v] - q[v];
         }

@@ -8,10 +8,10 @@ use super::gradients::Gradient;
 use super::metrics::FaceMetrics;
 use super::records::gather;
 use super::riemann::{BATCH, Sides, both};
-use crate::flux::{Face, Gas};
+use crate::flux::{DENSITY, Face, Gas, PRESSURE};
 use crate::lanes::{Lanes, WIDEST, dot, prefetch};
 use crate::muscl::limit;
-use crate::scheme::Scheme;
+use crate::scheme::{Profile, Scheme};
 use pulp::Simd;
 use tenon_gas::Variables;
 use tenon_sdk::mesh::Point;
@@ -86,8 +86,25 @@ impl Interior<'_> {
                 (behind[v], ahead[v]) = (shares[5 * end + v] * behind[v], shares[5 * end + v] * ahead[v]);
             }
         }
-        limit::<S, D>(self.scheme.profile, &self.scheme, &at.means[end], &behind, &ahead)[1]
+        on_face::<S, D>(self.scheme.profile, &self.scheme, &at.means[end], [behind, ahead])
     }
+}
+
+/// The state on a face, from the differences behind and ahead of its cell.
+#[inline(always)]
+pub fn on_face<S: Simd, const D: usize>(
+    profile: Profile,
+    scheme: &Scheme,
+    q: &Gas<S>,
+    [mut behind, ahead]: [Gas<S>; 2],
+) -> Gas<S> {
+    if profile != Profile::Unlimited {
+        // A real cell behind would have positive gas. Without this a strong shock drains the triangle before it.
+        for v in [DENSITY, PRESSURE] {
+            behind[v] = behind[v].min(q[v]);
+        }
+    }
+    limit::<S, D>(profile, scheme, q, &behind, &ahead)[1]
 }
 
 impl Sides for Interior<'_> {

@@ -2,7 +2,7 @@
 
 use super::boundary::{Border, Surroundings};
 use super::gradients::{Gradient, Slopes, Stencils, along};
-use super::interior::Interior;
+use super::interior::{Interior, on_face};
 use super::metrics::Metrics;
 use super::records::Across;
 use super::riemann::Convection;
@@ -10,7 +10,7 @@ use super::threads::Threads;
 use super::topology::Topology;
 use super::viscous::{Diffusing, add_viscous};
 use crate::lanes::{WIDEST, plain, prefetch, single};
-use crate::muscl::{limit, limit_one_sided};
+use crate::muscl::limit_one_sided;
 use crate::path::Load;
 use crate::scheme::{Profile, Scheme};
 use pulp::{Arch, Scalar, Simd};
@@ -194,9 +194,9 @@ impl Space {
                 return std::array::from_fn(|v| share(kept[v], kept[v] + self.trimmed[border][v]));
             }
             let faces = interior.gather(Scalar::new(), [number; WIDEST]);
-            let [behind, ahead] = interior.differences::<Scalar, 3>(Scalar::new(), &faces, end);
+            let differences = interior.differences::<Scalar, 3>(Scalar::new(), &faces, end);
             let [kept, whole] = [scheme.profile, Profile::Unlimited]
-                .map(|profile| plain(limit::<Scalar, 3>(profile, scheme, &single(q), &behind, &ahead)[1]));
+                .map(|profile| plain(on_face::<Scalar, 3>(profile, scheme, &single(q), differences)));
             std::array::from_fn(|v| share(kept[v] - q[v], whole[v] - q[v]))
         };
         self.frozen = (0..topology.ends.len()).map(|number| [0, 1].map(|end| shares(number, end))).collect();
