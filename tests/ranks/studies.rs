@@ -61,13 +61,17 @@ fn the_tasks_of_a_job_array_share_a_folder_and_names_stay_text() {
         tasks
             .into_iter()
             .map(|task| task.join().unwrap())
-            .filter(|said| said.ends(0, &[]).stdout.starts_with("1 run"))
+            .filter(|said| said.ends(0, &[]).stdout.starts_with("Runs made: 1"))
             .count()
     });
     assert_eq!(made, 4);
     assert!(gather()["rows"][0]["reason"].as_str().unwrap().contains("no task has finished"));
     task(0).ends(0, &[]);
     assert_eq!(outcomes(&gather()), outcomes(&alone));
+    folder.tenon(&["study", "--slurm", "--out=50%", "--", name]).ends(0, &[]);
+    // Slurm would take that folder's name for a pattern, so the job opens its log itself.
+    let said = Said::by(&mut job("../../50%/slurm/gather.sbatch"));
+    assert!(said.stderr.is_empty() && folder.read("50%/slurm/gather.log").contains("no task has finished"));
     assert!(folder.path(out).join("report.html").exists());
     assert!(!folder.path("hit").exists() && !folder.path(out).join("slurm/hit").exists());
 }

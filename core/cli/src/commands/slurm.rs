@@ -52,27 +52,29 @@ pub fn write_scripts(
     // Slurm has its own rules for quoting, so its lines get no name as it stands.
     let plain = |letter: char| if letter.is_ascii_alphanumeric() { letter } else { '-' };
     let name: String = stem(study).chars().take(40).map(plain).collect();
-    let (here, study) = (quoted(&here)?, quoted(study)?);
-    let script = |directives: &str, own: &str| {
+    let folder = folder.join("slurm");
+    let (logs, here, study) = (quoted(&here.join(&folder))?, quoted(&here)?, quoted(study)?);
+    let script = |directives: &str, [pattern, log]: [&str; 2], own: &str| {
+        // Slurm reads the whole path of a log as a pattern, even its working folder.
+        let output = match logs.replace(r"'\''", "").contains(['%', '\\']) {
+            false => pattern.into(),
+            true => format!("/dev/null\nexec >{logs}/\"{log}\" 2>&1"),
+        };
         format!(
-            "#!/bin/sh\n#SBATCH --job-name=tenon-{name}\n#SBATCH --ntasks=1\n{directives}\ncd {here} || exit\n\
-             exec {program} study --alone {options} {own} -- {study}\n"
+            "#!/bin/sh\n#SBATCH --job-name=tenon-{name}\n#SBATCH --ntasks=1\n{directives}#SBATCH --output={output}\n\
+             cd {here} || exit\nexec {program} study --alone {options} {own} -- {study}\n"
         )
     };
     let at_once = studying.jobs.map(|jobs| format!("%{jobs}")).unwrap_or_default();
-    let directives = format!(
-        "#SBATCH --array=0-{}{at_once}\n#SBATCH --cpus-per-task={threads}\n#SBATCH --output=task-%a.log",
-        tasks - 1
-    );
+    let directives = format!("#SBATCH --array=0-{}{at_once}\n#SBATCH --cpus-per-task={threads}\n", tasks - 1);
     let mut own = format!("--jobs=1 --task=\"$SLURM_ARRAY_TASK_ID/{tasks}\"");
     own.extend(studying.time_limit.map(|limit| format!(" --time-limit={limit}")));
     own.extend(studying.fresh.then_some(" --fresh").or(studying.resume.then_some(" --resume")));
 
-    let folder = folder.join("slurm");
     std::fs::create_dir_all(&folder).map_err(FileError::about(&folder)).map_err(unwritten)?;
     let files = [
-        ("array.sbatch", script(&directives, &own)),
-        ("gather.sbatch", script("#SBATCH --output=gather.log", "--gather")),
+        ("array.sbatch", script(&directives, ["task-%a.log", "task-$SLURM_ARRAY_TASK_ID.log"], &own)),
+        ("gather.sbatch", script("", ["gather.log"; 2], "--gather")),
         ("submit.sh", SUBMIT.into()),
     ];
     for (name, text) in &files {

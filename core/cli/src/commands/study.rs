@@ -87,7 +87,7 @@ pub fn study(
     if let Some(task) = studying.task {
         let [made, reused] =
             session.studying(&folder, studying, team, |options| contribute(&plan, options, task))??;
-        let text = format!("{made} runs made and {reused} reused. `--gather` writes the report.");
+        let text = format!("Runs made: {made}; reused: {reused}. `--gather` writes the report.");
         let status = Status::Ok;
         return Ok(Ending {
             status,
