@@ -68,3 +68,18 @@ fn the_shipped_cases_meet_their_expectations() {
         verify(&format!("convection/{name}"));
     }
 }
+
+#[test]
+fn a_flow_without_heat_needs_no_thermal_keys_and_gives_no_temperature() {
+    let case = r#"Case(
+        fields: { "box": (
+            mesh: Rectangle(size: (1, 1), cells: (16, 16), clustering: (3, 3)),
+            solver: PenaltyConvection(density: 1, viscosity: 0.01, boundaries: { "ymax": Velocity(1, 0) }),
+        ) },
+        results: { "psi": Min(of: "stream_function", on: "box") },
+    )"#;
+    // Ghia, Ghia and Shin (1982), at Re = 100.
+    assert_near(solve(case, &[]).result("psi"), -0.103423, 0.02);
+    solve(case, &["fields.box.solver.gravity=(0, -9.81)"]).ends(2, &["also needs `conductivity`"]);
+    solve(case, &[r#"results.psi.of="temperature""#]).ends(2, &["`temperature`"]);
+}

@@ -21,7 +21,7 @@ fn top_heavy(model: &Model, x: &[f64]) -> Option<Error> {
     let Problem { fluid, domain, .. } = &model.problem;
     let downward = domain.mean(|at| {
         let [_, by_x, by_y] = at.jets::<3>(x)[THETA];
-        fluid.expansion * inner(fluid.gravity, [by_x, by_y])
+        fluid.expansion() * inner(fluid.gravity(), [by_x, by_y])
     });
     let adverse = downward * domain.width().powi(4) / (fluid.diffusivity() * fluid.kinematic_viscosity());
     let velocities =
@@ -37,7 +37,7 @@ fn top_heavy(model: &Model, x: &[f64]) -> Option<Error> {
 fn leaky(model: &mut Model, x: &[f64]) -> Option<Error> {
     let lost = model.method.lost_heat(&model.problem, x).abs();
     let rounding = 1e-4
-        * model.problem.fluid.conductivity
+        * model.problem.fluid.conductivity()
         * model.problem.nodal(x, THETA).fold(0.0, |most, theta| theta.abs().max(most));
     if lost <= rounding {
         return None;

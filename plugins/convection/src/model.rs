@@ -66,7 +66,7 @@ impl Model {
             (&self.problem, vec![0.0; self.method.size(&self.problem)]);
         if let Some(formula) = &fluid.initial_temperature {
             for (node, temperature) in formula.at(&domain.undeformed.nodes, 0.0)?.into_iter().enumerate() {
-                x[3 * node + THETA] = temperature - fluid.reference_temperature;
+                x[3 * node + THETA] = temperature - fluid.reference_temperature();
             }
         }
         Ok(x)

@@ -48,21 +48,21 @@ pub struct Fluid {
     /// The dynamic viscosity.
     #[key(unit = "Pa s", above = 0)]
     pub viscosity: f64,
-    /// The thermal conductivity.
+    /// The thermal conductivity. This key and the next four go together: without them the flow carries no heat.
     #[key(unit = "W/(m K)", above = 0)]
-    pub conductivity: f64,
+    pub conductivity: Option<f64>,
     /// The specific heat at constant pressure.
     #[key(unit = "J/(kg K)", above = 0)]
-    pub heat_capacity: f64,
+    pub heat_capacity: Option<f64>,
     /// The coefficient of thermal expansion, by volume.
     #[key(unit = "1/K")]
-    pub expansion: f64,
+    pub expansion: Option<f64>,
     /// The acceleration of gravity, in any direction.
     #[key(unit = "m/s²")]
-    pub gravity: [f64; 2],
+    pub gravity: Option<[f64; 2]>,
     /// The temperature of the fluid at rest whose weight is left out of the pressure.
     #[key(unit = "K")]
-    pub reference_temperature: f64,
+    pub reference_temperature: Option<f64>,
     /// What each boundary does to the flow. One left out is a `Wall`.
     #[key(default)]
     pub boundaries: Boundaries<Edge>,
@@ -113,9 +113,56 @@ pub enum Edge {
 }
 
 impl Fluid {
+    /// Whether any key about heat is given.
+    pub fn carries_heat(&self) -> bool {
+        let has_source = self.heat_source.constant() != Some(0.0) || self.initial_temperature.is_some();
+        has_source || !self.thermal.0.is_empty() || self.thermal_keys().iter().any(|key| key.1)
+    }
+
+    fn thermal_keys(&self) -> [(&str, bool); 5] {
+        [
+            ("conductivity", self.conductivity.is_some()),
+            ("heat_capacity", self.heat_capacity.is_some()),
+            ("expansion", self.expansion.is_some()),
+            ("gravity", self.gravity.is_some()),
+            ("reference_temperature", self.reference_temperature.is_some()),
+        ]
+    }
+
+    pub fn require_thermal_keys(&self) -> Result<()> {
+        let missing =
+            Vec::from_iter(self.thermal_keys().iter().filter(|key| !key.1).map(|key| format!("`{}`", key.0)));
+        if missing.is_empty() || !self.carries_heat() {
+            return Ok(());
+        }
+        Err(Error::input(format!("a flow that carries heat also needs {}", missing.join(", ")))
+            .help("`expansion: 0` leaves out buoyancy"))
+    }
+
+    /// Without heat the temperature stays 0, and these stand for a Prandtl number of 1.
+    pub fn conductivity(&self) -> f64 {
+        self.conductivity.unwrap_or(self.viscosity)
+    }
+
+    pub fn heat_capacity(&self) -> f64 {
+        self.heat_capacity.unwrap_or(1.0)
+    }
+
+    pub fn expansion(&self) -> f64 {
+        self.expansion.unwrap_or_default()
+    }
+
+    pub fn gravity(&self) -> [f64; 2] {
+        self.gravity.unwrap_or_default()
+    }
+
+    pub fn reference_temperature(&self) -> f64 {
+        self.reference_temperature.unwrap_or_default()
+    }
+
     /// α
     pub fn diffusivity(&self) -> f64 {
-        self.conductivity / (self.density * self.heat_capacity)
+        self.conductivity() / (self.density * self.heat_capacity())
     }
 
     /// ν
@@ -125,7 +172,7 @@ impl Fluid {
 
     /// |g β| ΔT d³ / (ν α)
     pub fn rayleigh(&self, difference: f64, length: f64) -> f64 {
-        let buoyancy = self.expansion.abs() * self.gravity[0].hypot(self.gravity[1]);
+        let buoyancy = self.expansion().abs() * self.gravity()[0].hypot(self.gravity()[1]);
         buoyancy * difference * length.powi(3) / (self.kinematic_viscosity() * self.diffusivity())
     }
 }

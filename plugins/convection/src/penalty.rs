@@ -241,7 +241,7 @@ impl Method for Penalty {
             (theta[0] - problem.centre) * (u[1] + v[2])
         };
         problem.fluid.density
-            * problem.fluid.heat_capacity
+            * problem.fluid.heat_capacity()
             * problem.domain.area
             * problem.domain.mean(swelling)
     }

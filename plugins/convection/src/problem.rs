@@ -4,6 +4,7 @@ use crate::domain::{Domain, inner, range};
 use crate::flow::Flow;
 use crate::parameters::Fluid;
 use crate::thermal::Thermal;
+use tenon_continuum::Heating;
 use tenon_sdk::fem::form::{Dual, Field, Vector, dot, grad};
 use tenon_sdk::fem::{Constraints, Sample, System};
 use tenon_sdk::prelude::*;
@@ -72,12 +73,15 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(fluid: Fluid, mesh: Mesh) -> Result<Self> {
+        fluid.require_thermal_keys()?;
         Self::on(Domain::new(mesh, fluid.order)?, fluid, 0.0)
     }
 
     pub fn on(domain: Domain, fluid: Fluid, time: f64) -> Result<Self> {
         let flow = Flow::new(&fluid.boundaries, &domain).map_err(|error| error.in_key("boundaries"))?;
-        let thermal = Thermal::new(&fluid.thermal, &domain).map_err(|error| error.in_key("thermal"))?;
+        let cold = Boundaries([("all".into(), Heating::Temperature(Formula::default()))].into());
+        let thermal = Thermal::new(if fluid.carries_heat() { &fluid.thermal } else { &cold }, &domain)
+            .map_err(|error| error.in_key("thermal"))?;
         let (past, mesh_velocity) = (vec![0.0; 3 * domain.node_count()], vec![0.0; 2 * domain.node_count()]);
         let mut problem = Self {
             fluid,
@@ -119,7 +123,7 @@ impl Problem {
 
     /// ρ β g
     fn lift(&self) -> [f64; 2] {
-        self.fluid.gravity.map(|g| self.drive * self.fluid.density * self.fluid.expansion * g)
+        self.fluid.gravity().map(|g| self.drive * self.fluid.density * self.fluid.expansion() * g)
     }
 
     /// The force per volume on fluid at θ, less that at the centre of the range.
@@ -156,7 +160,7 @@ impl Problem {
         cell: usize,
         at: &Sample,
     ) -> impl Fn(Vector<3>, Field<3>, Field<3>) -> Dual<3> + use<> {
-        let (capacity, k) = (self.fluid.density * self.fluid.heat_capacity, self.fluid.conductivity);
+        let (capacity, k) = (self.fluid.density * self.fluid.heat_capacity(), self.fluid.conductivity());
         let (rate, past, source) =
             (self.rate, at.jets::<3>(&self.past)[THETA][0], self.thermal.sources[cell][at.index]);
         #[inline(always)]

@@ -119,7 +119,7 @@ impl Quantities {
         for (index, site) in sites.iter().enumerate() {
             let [theta, by_x, by_y] = model.problem.domain.jets::<3>(x, site)[THETA];
             match name {
-                "temperature" => values[index] = model.problem.fluid.reference_temperature + theta,
+                "temperature" => values[index] = model.problem.fluid.reference_temperature() + theta,
                 "temperature_gradient" => values[3 * index..][..3].copy_from_slice(&[by_x, by_y, 0.0]),
                 _ => return Err(Error::input(format!("the fluid has no `{name}`"))),
             }

@@ -47,7 +47,7 @@ impl Component for PenaltyConvection {
     }
 
     fn amend(&self, declaration: Declaration) -> Declaration {
-        with_memory(declaration, &self.fluid)
+        amended(declaration, &self.fluid)
     }
 
     fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
@@ -56,8 +56,14 @@ impl Component for PenaltyConvection {
     }
 }
 
-/// Most of it is the factors of the tangent.
-fn with_memory(declaration: Declaration, fluid: &Fluid) -> Declaration {
+fn amended(mut declaration: Declaration, fluid: &Fluid) -> Declaration {
+    if !fluid.carries_heat() {
+        let thermal = ["temperature", "heat_flux", "temperature_gradient", "rayleigh", "prandtl"];
+        for quantities in [&mut declaration.gives, &mut declaration.takes, &mut declaration.values] {
+            quantities.retain(|quantity| !thermal.contains(&&*quantity.name));
+        }
+    }
+    // Most of it is the factors of the tangent.
     declaration.memory(Circumstance::Always, [0.0, if fluid.order == 1 { 1e4 } else { 5e4 }, 0.0])
 }
 
@@ -79,7 +85,7 @@ impl Component for StreamVorticity {
     }
 
     fn amend(&self, declaration: Declaration) -> Declaration {
-        with_memory(declaration, &self.fluid)
+        amended(declaration, &self.fluid)
     }
 
     fn build(self, setup: FieldSetup, host: &Host) -> Result<Box<dyn FieldSolver>> {
@@ -139,12 +145,12 @@ impl Solver {
     /// The temperature counts from a reference, which the next case may have moved.
     fn hand_over(&mut self, state: &mut State) -> Result<()> {
         let Problem { fluid, domain, .. } = &self.model.problem;
-        let mut reference = fluid.reference_temperature;
+        let mut reference = fluid.reference_temperature();
         state.number("reference_temperature", &mut reference)?;
         state.slice("unknowns", On::Whole, &mut self.x)?;
         if state.restoring() {
             let nodal = self.x.as_chunks_mut::<3>().0.iter_mut().take(domain.undeformed.nodes.len());
-            nodal.for_each(|node| node[2] += reference - fluid.reference_temperature);
+            nodal.for_each(|node| node[2] += reference - fluid.reference_temperature());
             self.is_guess = true;
             self.quantities.forget();
         }

@@ -125,7 +125,7 @@ impl Thermal {
 
     /// Works out the formulas, and takes the received values at the end of their window.
     pub fn update(&mut self, fluid: &Fluid, domain: &Domain, time: f64) -> Result<()> {
-        let (reference, mut sums) = (fluid.reference_temperature, BTreeMap::new());
+        let (reference, mut sums) = (fluid.reference_temperature(), BTreeMap::new());
         let input =
             |input: f64| Loss { law: tenon_continuum::Loss { input, ..Default::default() }, reference };
         self.losses = vec![Vec::new(); self.origins.len()];
@@ -177,7 +177,7 @@ impl Thermal {
 
 fn losses(fluid: &Fluid, heating: &Heating, points: &[Point], time: f64) -> Result<Vec<Loss>> {
     let (laws, reference) =
-        (heating.losses(points, time, fluid.stefan_boltzmann)?, fluid.reference_temperature);
+        (heating.losses(points, time, fluid.stefan_boltzmann)?, fluid.reference_temperature());
     if reference <= 0.0 && laws.iter().any(|law| law.radiance > 0.0) {
         return Err(Error::input("radiation needs absolute temperatures")
             .help("give every temperature, and `reference_temperature`, in kelvin"));

@@ -31,7 +31,7 @@ impl WallHeat {
         let faces = domain.space.faces();
         // The faces' own flux or, where the temperature is held, the estimate from its gradient.
         let flux = |face: usize, at: &Sample| match (at.jets::<3>(x)[THETA], thermal.holder(face)) {
-            ([_, by_x, by_y], Some(_)) => -fluid.conductivity * inner([by_x, by_y], at.normal),
+            ([_, by_x, by_y], Some(_)) => -fluid.conductivity() * inner([by_x, by_y], at.normal),
             ([theta, ..], None) => thermal.losses[face]
                 .get(at.index)
                 .map_or(0.0, |loss| loss.at(Dual::<0>::from(theta)).number()),
