@@ -254,6 +254,20 @@ fn a_component_must_save_its_state_in_the_version_that_it_reads() {
 }
 
 #[test]
+fn a_checkpoint_from_before_a_key_was_added_resumes_while_that_has_its_default() {
+    let (folder, file) = (Folder::with_case(&shipped("flow/shock-tube")), "out/case/checkpoint.bin");
+    folder.run(&["time.end=0.01"], &[]).ends(0, &[]);
+    let (mut bytes, key) = (fs::read(folder.path(file)).unwrap(), br#""prandtl":0.72,"#);
+    let at = bytes.windows(key.len()).position(|part| part == key).unwrap();
+    bytes[at..][..key.len()].fill(b' ');
+    let (contents, sum) = bytes.split_last_chunk_mut().unwrap();
+    *sum = crc32fast::hash(contents).to_le_bytes();
+    folder.write(file, bytes);
+    folder.run(&["fields.gas.solver.prandtl=0.5"], &["--resume"]).ends(2, &["prandtl` was not given"]);
+    folder.run(&[], &["--resume"]).ends(0, &["Going on"]);
+}
+
+#[test]
 fn a_damaged_checkpoint_gives_way_to_the_one_before() {
     let (folder, settings) =
         (Folder::with_case(&shipped("coupling/elastic-tube")), ["output.checkpoint_every=30"]);

@@ -154,7 +154,7 @@ pub struct Over {
 /// The history of another result.
 #[parameters]
 pub struct After {
-    /// That result's name.
+    /// The name of another result, whose history this is taken from.
     pub of: String,
     /// The time from which it counts.
     #[key(default, unit = "s", least = 0)]

@@ -22,7 +22,9 @@ mod tree;
 mod whole;
 
 pub use case::*;
-pub use check::{Catalogue, Checked, Input, MOST_STEPS, check, check_on, describe_memory, resolve};
+pub use check::{
+    Catalogue, Checked, Input, MOST_STEPS, check, check_on, describe_memory, essentials, resolve,
+};
 pub use diagnostic::{Diagnostic, Document, Position, Severity};
 pub use format::{Abscissa, CaseFile, Motion, Output, Time, expectations, names_in, patch_order};
 pub use tenon_mesh_files as mesh_files;

@@ -24,13 +24,26 @@ pub struct Resolver<'a> {
     pub timed: Vec<Path>,
     /// The files that have been read.
     pub files: Vec<std::path::PathBuf>,
+    /// Whether keys that have their default are left out, and not filled in.
+    pub omits_defaults: bool,
     path: Path,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(document: &'a Document, parameters: &'a Parameters, catalogue: &'a dyn Catalogue) -> Self {
-        let (diagnostics, spoiled, boundary_maps, timed, files, path) = Default::default();
-        Self { document, parameters, catalogue, diagnostics, spoiled, boundary_maps, timed, files, path }
+        let (diagnostics, spoiled, boundary_maps, timed, files, omits_defaults, path) = Default::default();
+        Self {
+            document,
+            parameters,
+            catalogue,
+            diagnostics,
+            spoiled,
+            boundary_maps,
+            timed,
+            files,
+            omits_defaults,
+            path,
+        }
     }
 
     /// Walks a node that should have the keys of `T`. Null means that it has none of them.
@@ -288,6 +301,12 @@ impl<'a> Resolver<'a> {
                 });
             } else if let Some(default) = key.schema.keyword("default") {
                 object.insert(key.name.into(), default.clone());
+            }
+        }
+        for key in keys.iter().filter(|_| self.omits_defaults) {
+            let alike = |(a, b): (&Json, &Json)| a == b || a.as_f64().is_some_and(|a| Some(a) == b.as_f64());
+            if object.get(key.name).zip(key.schema.keyword("default")).is_some_and(alike) {
+                object.shift_remove(key.name);
             }
         }
         Ok(object.into())

@@ -178,6 +178,11 @@ impl Registry {
         self.entry(kind, name).map(|entry| entry.library.sha256())
     }
 
+    /// Whether it now comes from a library that the program carries.
+    pub fn is_bundled(&self, kind: &str, name: &str) -> bool {
+        self.entry(kind, name).is_some_and(Entry::is_bundled)
+    }
+
     fn searched(&self) -> String {
         let places: Vec<String> =
             self.places.iter().map(|place| format!("{} ({})", place.path.display(), place.origin)).collect();

@@ -117,6 +117,16 @@ fn unreferenced(plan: &Plan) -> Option<String> {
     (count > 0).then(|| format!("The case's `expect` is not used for {rows}, which may pose another problem; `same_problem: true` would use it."))
 }
 
+fn inherited(runner: &Runner, ended: &[Arc<Ended>]) -> Option<String> {
+    let count = ended.iter().filter(|run| run.reused && !runner.has_made(&run.record)).count();
+    (count > 0).then(|| {
+        format!(
+            "{count} of {} runs were made by another build of Tenon; `--fresh` would make them again.",
+            ended.len()
+        )
+    })
+}
+
 /// Makes the runs of one of so many tasks, which may share the folder at the same time. Returns how many it made,
 /// and how many it reused.
 pub fn contribute(plan: &Plan, options: &Options, task: [usize; 2]) -> Result<[usize; 2], Diagnostic> {
@@ -167,7 +177,7 @@ pub fn conduct(plan: &Plan, options: &Options) -> Result<Findings, Diagnostic> {
         runs_reused,
         wall_s: began.elapsed().as_secs_f64(),
         components: components(&ended),
-        notes: unreferenced(plan).into_iter().collect(),
+        notes: unreferenced(plan).into_iter().chain(inherited(&runner, &ended)).collect(),
         diagnostics: warnings.iter().map(|warning| serde_json::json!(warning)).collect(),
         files: Vec::new(),
         text: plan.text.clone(),

@@ -167,6 +167,15 @@ impl Plan {
         self.read(settings, tenon_case::resolve)
     }
 
+    /// The same without the keys that have their defaults.
+    pub(crate) fn essentials(&self, settings: &[Setting]) -> Result<Value, Mistakes> {
+        self.read(settings, |input, catalogue| {
+            let mut checked = tenon_case::resolve(input, catalogue);
+            checked.case.resolved = tenon_case::essentials(&checked.document, catalogue);
+            checked
+        })
+    }
+
     /// A row, and its case at the finest level.
     fn row(
         &self,

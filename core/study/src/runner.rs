@@ -10,7 +10,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use tenon_case::study::Setting;
-use tenon_report::Status;
+use tenon_report::{ComponentUse, Status};
 use tenon_runtime::{file_sha256, sha256};
 
 /// A run that has ended.
@@ -53,7 +53,7 @@ impl<'a> Runner<'a> {
     }
 
     pub fn run(&self, settings: &[Setting]) -> Arc<Ended> {
-        let resolved = match self.plan.resolve(settings) {
+        let resolved = match self.plan.essentials(settings) {
             Ok(resolved) => resolved,
             Err(mistakes) => {
                 let record = Record::failed(Status::BadInput, mistakes[0].message.clone());
@@ -113,14 +113,22 @@ impl<'a> Runner<'a> {
                 .or_insert_with(|| file_sha256(&self.plan.study.folder.join(path)))
                 == sum
         };
+        let (registry, is_ours) = (&self.plan.registry, self.has_made(record));
+        // A study that is told to go on keeps what another release has solved, with that release's own plugins.
+        let goes_on = matches!(self.options.reuse, Reuse::Ended | Reuse::Only);
+        let is_alike = |used: &ComponentUse| {
+            registry.sha256(&used.kind, &used.name) == Some(&used.sha256)
+                || !is_ours && registry.is_bundled(&used.kind, &used.name)
+        };
         wanted
-            && !self.program.is_empty()
-            && record.program == self.program
-            && !record
-                .components
-                .iter()
-                .any(|used| self.plan.registry.sha256(&used.kind, &used.name) != Some(&used.sha256))
+            && (is_ours || goes_on)
+            && record.components.iter().all(is_alike)
             && record.inputs.iter().all(unchanged)
+    }
+
+    /// Whether a run was made by this very program.
+    pub fn has_made(&self, record: &Record) -> bool {
+        !self.program.is_empty() && record.program == self.program
     }
 
     fn make(&self, overrides: Vec<String>, out: &Path) -> Record {

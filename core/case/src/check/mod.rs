@@ -91,6 +91,16 @@ pub fn resolve(input: Input, catalogue: &dyn Catalogue) -> Checked {
     read(input, catalogue, &|checker| Case { resolved: checker.resolved.take(), ..Case::default() })
 }
 
+/// A case that has been read, without the keys that have their defaults. That stays the same when a later release
+/// or plugin has more keys, so it is what stored runs are known by.
+pub fn essentials(document: &Document, catalogue: &dyn Catalogue) -> serde_json::Value {
+    let Some(root) = &document.root else { return serde_json::Value::Null };
+    let parameters = Parameters::read(document, root.child("parameters"), &mut Vec::new());
+    let mut resolver = Resolver::new(document, &parameters, catalogue);
+    resolver.omits_defaults = true;
+    resolver.whole::<CaseFile>(root)
+}
+
 fn read(input: Input, catalogue: &dyn Catalogue, finish: &dyn Fn(&mut Checker) -> Case) -> Checked {
     let (mut document, mut diagnostics, mut case) = (Document::default(), Vec::new(), Case::default());
     let text = input.text.trim_start_matches('\u{feff}');

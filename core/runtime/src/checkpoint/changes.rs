@@ -53,15 +53,37 @@ fn describe(value: &Value) -> String {
     if text.chars().count() > 120 { text.chars().take(117).chain("...".chars()).collect() } else { text }
 }
 
+/// Gives an earlier case the keys that it did not know of, where they now have their defaults.
+fn complete(earlier: &mut Value, now: &Value, essentials: &Value) {
+    match (earlier, now) {
+        (Value::Object(earlier), Value::Object(now)) => {
+            for (key, value) in now {
+                match (earlier.get_mut(key), essentials.get(key)) {
+                    (Some(earlier), Some(essentials)) => complete(earlier, value, essentials),
+                    (None, None) => drop(earlier.insert(key.clone(), value.clone())),
+                    _ => {}
+                }
+            }
+        }
+        (Value::Array(earlier), Value::Array(now)) => {
+            for (index, (earlier, now)) in earlier.iter_mut().zip(now).enumerate() {
+                complete(earlier, now, &essentials[index]);
+            }
+        }
+        _ => {}
+    }
+}
+
 /// What keeps the `case` from going on from a checkpoint. `recorded` are the results that it takes at every
 /// step, and `inputs` its files with their sums.
 pub fn refuse_changes<'a>(
     checkpoint: &Checkpoint,
-    case: &Value,
+    [case, essentials]: [&Value; 2],
     recorded: impl Iterator<Item = &'a String>,
     inputs: &IndexMap<String, String>,
 ) -> Vec<Error> {
-    let earlier: Value = serde_json::from_str(&checkpoint.case).unwrap_or_default();
+    let mut earlier: Value = serde_json::from_str(&checkpoint.case).unwrap_or_default();
+    complete(&mut earlier, case, essentials);
     let (both, mut changes) = (|key: &str| [&earlier[key], &case[key]], Vec::new());
     let (was_recorded, recorded): (_, Vec<String>) =
         (&checkpoint.results.history.columns, recorded.cloned().collect());

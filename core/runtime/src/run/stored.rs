@@ -158,7 +158,7 @@ impl Run<'_> {
     fn resume(&mut self, mut checkpoint: Checkpoint, pieces: Pieces) -> Result<(), Vec<Diagnostic>> {
         let mut refusals = checkpoint::refuse_changes(
             &checkpoint,
-            &self.case.resolved,
+            [&self.case.resolved, &tenon_case::essentials(&self.services.document, &*self.services.registry)],
             self.results.history.columns.keys(),
             &self.inputs,
         );
