@@ -253,3 +253,13 @@ fn new_copies_every_shipped_case_ready_to_run_and_overwrites_nothing() {
     folder.tenon(&["new", "vortx"]).ends(2, &["did you mean `vortex`?"]);
     assert!(!folder.path("out").exists());
 }
+
+#[test]
+fn the_version_names_the_interface_and_a_shell_can_complete_the_commands() {
+    let folder = Folder::new();
+    assert!(folder.tenon(&["--version"]).stdout.ends_with("(plugin interface 1)\n"));
+    folder.write("completions.sh", &folder.tenon(&["completions", "bash"]).ends(0, &[]).stdout);
+    let script = "source completions.sh; COMP_WORDS=(tenon run --res); COMP_CWORD=2; _tenon tenon --res run; echo $COMPREPLY";
+    let said = Said::by(std::process::Command::new("bash").args(["-c", script]).current_dir(folder.path("")));
+    assert_eq!(said.stdout.trim(), "--resume");
+}

@@ -14,7 +14,7 @@ pub fn history() -> String {
 fn path(stages: &str, more: &[&str]) -> Said {
     let (stages, results) = (
         format!("fields.wall.solver.stages=[{stages}]"),
-        r#"results={"x": Value(of: "necking_strain_x", on: "wall")}"#,
+        r#"results={"x": Value(of: "necking_strain_xx", on: "wall")}"#,
     );
     solve(&shipped("forming/bent-tube"), &[&[&stages, results, "expect={}"], more].concat())
 }

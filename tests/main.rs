@@ -1,5 +1,6 @@
 //! The program, tried from outside as a user runs it.
 
+mod architecture;
 mod bad_input;
 mod beam_warming;
 mod checkpoints;
@@ -14,6 +15,7 @@ mod frames;
 mod fuzzing;
 mod heat;
 mod inputs;
+mod manual;
 mod meshes;
 mod movers;
 mod output;
@@ -23,6 +25,7 @@ mod plugins;
 mod pressure_laws;
 mod profiles;
 mod ranks;
+mod releases;
 mod solid;
 mod stability;
 mod studies;

@@ -166,7 +166,7 @@ fn a_mover_that_does_not_suit_its_field_is_refused_before_the_run() {
         ("Regrid(between: Rigid())", &["`Rigid` cannot work inside another mover"]),
         ("Rigid(elastic: Regrid())", &["`Regrid` cannot work inside another mover"]),
         ("Rbf(polynomial: false)", &["`ThinPlate` needs the polynomial"]),
-        ("Rbf(radius: 2)", &["`basis: Wendland`"]),
+        ("Rbf(radius: 2)", &["`kernel: Wendland`"]),
         ("Regrid(every: 0)", &["every"]),
     ] {
         check("motion/mesh-bulge", &[&format!("fields.box.mover={mover}")], phrases);

@@ -21,10 +21,7 @@ pub fn outside() -> &'static str {
         let (source, folder) = (project().join("tests/outside"), Folder::new());
         folder.copy(&source.join("src"), "src");
         let manifest = fs::read_to_string(source.join("Cargo.toml")).unwrap();
-        folder.write(
-            "Cargo.toml",
-            edited(&manifest, "\"../../core/sdk\"", &format!("{:?}", project().join("core/sdk"))),
-        );
+        folder.write("Cargo.toml", manifest.replace("../..", project().to_str().unwrap()));
         // The same versions are at hand already, so nothing is fetched.
         folder.write("Cargo.lock", fs::read(project().join("Cargo.lock")).unwrap());
         let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("outside");
@@ -115,4 +112,21 @@ fn a_plugin_that_goes_wrong_fails_the_solve_and_loses_nothing() {
         );
         assert!(!said.stderr.contains("thread '"), "{}", said.stderr);
     }
+}
+
+#[test]
+fn a_coupler_asks_its_fields_for_an_interface_that_the_host_does_not_know() {
+    let case = r#"Case(
+        fields: {
+            "truss": (
+                mesh: Members(nodes: { "a": (0, 0), "b": (2, 0), "top": (1, 1) }, members: { "bars": (through: ["a", "top", "b"]) }),
+                solver: Truss(plane: true, stiffness: 1e3, supports: { "a": Pinned, "b": Pinned }, loads: { "top": (0, -1) }),
+            ),
+            "rod": (mesh: Line(length: 1, cells: 2), solver: Heat(conductivity: 1, thermal: { "all": Temperature(1) })),
+        },
+        coupling: (scheme: Curious, exchanges: []),
+        results: { "lent": Value(of: "lent", on: "coupling") },
+    )"#;
+    // One free node in a plane.
+    assert_eq!(run(&Folder::with_case(case), &[]).result("lent"), 2.0);
 }

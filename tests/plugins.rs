@@ -13,7 +13,7 @@ use std::process::Command;
 
 /// Runs a shell script in a folder with `tenon` on its path. Unlike [`Folder::command`] it keeps the
 /// user's home, where Rust is. All crates share one target folder, so that the SDK is built once.
-fn shell(folder: &Folder, script: &str) -> Said {
+pub fn shell(folder: &Folder, script: &str) -> Said {
     let (program, temporary) =
         (Path::new(env!("CARGO_BIN_EXE_tenon")), Path::new(env!("CARGO_TARGET_TMPDIR")));
     let path = format!("{}:{}", program.parent().unwrap().display(), std::env::var("PATH").unwrap());

@@ -8,7 +8,7 @@ const DEFORMING: [&str; 4] = ["Spring()", "Rbf()", "CubicBlend()", "Regrid()"];
 fn uniform_flow_stays_uniform_under_every_mover() {
     let regridding = ["Regrid(every: 1, between: Spring())", "Regrid(every: 7, between: CubicBlend())"];
     for mover in
-        DEFORMING.into_iter().chain(regridding).chain(["Spring(torsional: true)", "Rbf(basis: Wendland)"])
+        DEFORMING.into_iter().chain(regridding).chain(["Spring(torsional: true)", "Rbf(kernel: Wendland)"])
     {
         let said = solve(&shipped("flow/free-stream"), &["n=6", &format!("fields.gas.mover={mover}")]);
         assert!(

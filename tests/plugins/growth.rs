@@ -78,7 +78,10 @@ fn build_later_release() -> (PathBuf, PathBuf) {
         "Cargo.toml",
         lines.collect::<String>() + "[profile.dev]\ndebug = false\nincremental = false\n",
     );
-    edit(&folder, "tests/outside/Cargo.toml", "[profile.dev]\ndebug = false\n\n[workspace]\n", "");
+    folder.write(
+        "tests/outside/Cargo.toml",
+        folder.read("tests/outside/Cargo.toml").split("[patch").next().unwrap(),
+    );
     grow(&folder);
     let (target, mut cargo) =
         (Path::new(env!("CARGO_TARGET_TMPDIR")).join("later"), Command::new(env!("CARGO")));

@@ -1,6 +1,7 @@
 //! `tenon plugin new` in Rust, and the tutorials that are written around it.
 
 use super::shell;
+use crate::manual::blocks;
 use crate::support::*;
 use std::collections::BTreeSet;
 
@@ -10,14 +11,6 @@ const TUTORIALS: [(&str, &str, usize); 3] =
 
 fn tutorial(kind: &str) -> String {
     std::fs::read_to_string(project().join(format!("docs/tutorial-{kind}.md"))).unwrap()
-}
-
-fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
-    page.split("```")
-        .skip(1)
-        .step_by(2)
-        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
-        .collect()
 }
 
 fn kinds() -> BTreeSet<String> {

@@ -27,10 +27,10 @@ fn a_bar_vibrates_at_second_order_and_keeps_its_energy() {
 
 #[test]
 fn damping_takes_the_energy_at_its_rate() {
-    let said = solve(BAR, &["fields.bar.solver.damping=0.1", "time.end=8"]);
+    let said = solve(BAR, &["fields.bar.solver.damping.mass=0.1", "time.end=8"]);
     assert_near(said.result("energy"), 0.25 * 3.0 * 0.1 * (0.005 * PI).powi(2) * (-0.8_f64).exp(), 0.003);
     assert!(
-        solve(BAR, &["fields.bar.solver.dissipation=1"]).result("energy")
+        solve(BAR, &["fields.bar.solver.spectral_radius=0"]).result("energy")
             < 0.6 * solve(BAR, &[]).result("energy")
     );
 }
@@ -58,7 +58,7 @@ fn a_bar_that_hits_a_wall_yields_by_its_speed() {
     let keys = [
         "fields.bar.solver.section=PlaneStress",
         r#"fields.bar.solver.boundaries={"xmin": Symmetry}"#,
-        "fields.bar.solver.dissipation=0.5",
+        "fields.bar.solver.spectral_radius=0.33",
     ];
     let stress = r#"results.stress=Probe(of: "stress.xx", on: "bar", at: (0.15, 0))"#;
     let said = solve(BAR, &[&flying[..], &keys, &[material, stress, "time=(end: 0.8, step: 0.01)"]].concat());

@@ -81,10 +81,17 @@ pub trait Mover: Send {
 
 #[sabi_trait]
 pub trait Participants {
-    fn collect(&mut self, exchange: usize) -> Reply<Signal>;
-    fn deliver(&mut self, exchange: usize, signal: Signal) -> Reply<()>;
+    fn collect(&mut self, link: usize) -> Reply<Signal>;
+    fn deliver(&mut self, link: usize, signal: Signal) -> Reply<()>;
     fn advance(&mut self, field: usize, start: f64, end: f64) -> Reply<()>;
     fn solve(&mut self, field: usize) -> Reply<()>;
+    fn ask(
+        &mut self,
+        field: usize,
+        name: RStr<'_>,
+        revision: u32,
+        request: Message,
+    ) -> Reply<ROption<Message>>;
     fn save(&mut self) -> Reply<()>;
     #[sabi(last_prefix_field)]
     fn restore(&mut self) -> Reply<()>;

@@ -2,10 +2,15 @@
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
+use std::sync::LazyLock;
+use tenon_sdk::boundary::abi::INTERFACE;
+
+static VERSION: LazyLock<String> =
+    LazyLock::new(|| format!("{} (plugin interface {INTERFACE})", env!("CARGO_PKG_VERSION")));
 
 /// A multiphysics framework in which every method is a plugin.
 #[derive(Parser)]
-#[command(name = "tenon", version)]
+#[command(name = "tenon", version = VERSION.as_str())]
 #[command(
     after_help = "Exit status: 0 done, 1 an expectation missed, 2 bad input, 3 the solve failed, 130 or 143 stopped by a signal."
 )]
@@ -94,6 +99,11 @@ pub enum Command {
         /// The case to copy
         example: Option<String>,
     },
+    /// Print a script that lets a shell complete these commands
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 impl Command {
@@ -115,7 +125,7 @@ impl Command {
 pub enum PluginCommand {
     /// Start a plugin in ./NAME, with a working method, a case and a test
     New {
-        /// element, solver, mover, coupler, accelerator, mapper or linear-solver
+        /// element, solver, material, mover, coupler, accelerator, mapper or linear-solver
         kind: String,
         /// Its folder. `my-element` is called `MyElement` in a case
         name: String,

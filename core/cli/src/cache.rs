@@ -1,5 +1,6 @@
 //! The bundled plugins on the disk, from where they can be loaded.
 
+use etcetera::{BaseStrategy, choose_base_strategy};
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -17,8 +18,9 @@ static BUNDLED: &[(&str, &str, u32, &[u8])] = tenon_bundle::libraries!();
 const STALE: Duration = Duration::from_secs(7 * 24 * 3600);
 
 fn folder() -> Option<PathBuf> {
-    let cache =
-        std::env::var_os("TENON_CACHE").map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("tenon")));
+    let cache = std::env::var_os("TENON_CACHE")
+        .map(PathBuf::from)
+        .or_else(|| Some(choose_base_strategy().ok()?.cache_dir().join("tenon")));
     cache.map(|cache| cache.join("bundled"))
 }
 

@@ -80,5 +80,6 @@ fn execute(
         Command::Explain { name } => commands::explain(&session()?, &name),
         Command::Mesh { file, join } => commands::mesh(&file, join, console),
         Command::New { example } => commands::new(example.as_deref()),
+        Command::Completions { shell } => Ok(commands::completions(shell)),
     }
 }

@@ -1,5 +1,6 @@
 //! Where plugins are looked for, and how the bundled ones get onto the disk.
 
+use etcetera::{BaseStrategy, choose_base_strategy};
 use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 use tenon_case::Diagnostic;
@@ -9,7 +10,7 @@ use tenon_runtime::{Registry, SearchPlace};
 pub const INSTALLED: &str = "installed";
 
 pub fn installed_folder() -> Option<PathBuf> {
-    dirs::data_dir().map(|data| data.join("tenon/plugins"))
+    choose_base_strategy().ok().map(|folders| folders.data_dir().join("tenon/plugins"))
 }
 
 /// A crate's folder stands for that of its release build.

@@ -18,6 +18,7 @@ pub trait Family {
 
 /// What lay within a step. Such a step is very short, so its end stands for that point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Passed {
     /// Nothing of note.
     Nothing,

@@ -110,15 +110,6 @@ impl Assembly {
     pub fn values_mut(&mut self) -> &mut [f64] {
         self.matrix.data_mut()
     }
-
-    /// Replaces the rows and columns of some free unknowns by those of the identity.
-    pub fn isolate(&mut self, isolated: impl Fn(usize) -> bool) {
-        for (column, mut entries) in self.matrix.outer_iterator_mut().enumerate() {
-            for (row, value) in entries.iter_mut().filter(|(row, _)| isolated(*row) || isolated(column)) {
-                *value = f64::from(row == column);
-            }
-        }
-    }
 }
 
 /// Some of the columns of an [`Assembly`].

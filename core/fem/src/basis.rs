@@ -6,6 +6,7 @@ use tenon_mesh::{Entity, Point, Shape, gauss};
 
 /// What an integrand can know of one quadrature point.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Sample<'a> {
     /// Its position in the rule.
     pub index: usize,

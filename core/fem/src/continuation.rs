@@ -4,6 +4,7 @@ use tenon_abi::{Error, Fault};
 
 /// How far a continuation came, and why it came no further.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Stalled {
     /// The last fraction of the load that was carried.
     pub reached: f64,

@@ -24,6 +24,7 @@ type Inverse<'a> = dyn FnMut(&[f64], &mut [f64]) -> Result<()> + 'a;
 
 /// A solution of K φ = λ B φ.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Eigenpair {
     /// λ
     pub value: f64,

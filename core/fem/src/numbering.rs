@@ -34,7 +34,7 @@ impl Numbering {
     }
 
     /// Puts `per_node` unknowns on each node of a space.
-    pub fn of_space(space: &FunctionSpace, per_node: usize) -> Self {
+    pub(crate) fn of_space(space: &FunctionSpace, per_node: usize) -> Self {
         let (mut starts, mut unknowns) = (vec![0], Vec::new());
         for nodes in space.cells() {
             unknowns.extend(nodes.iter().flat_map(|node| node * per_node..(node + 1) * per_node));

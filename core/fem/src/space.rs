@@ -7,6 +7,7 @@ use tenon_mesh::{Entity, Mesh, Point, Shape, Site};
 
 /// A side that belongs to one cell only.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Face {
     /// Which side of which cell it is.
     pub entity: Entity,

@@ -62,17 +62,20 @@ impl Expression {
 }
 
 /// Whether a formula could refer to something by this name.
+#[doc(hidden)]
 pub fn is_name(text: &str) -> bool {
     text.starts_with(starts_name) && text.chars().all(|c| c.is_alphanumeric() || c == '_')
 }
 
 /// Whether a text has a comma with a digit right on each side.
+#[doc(hidden)]
 pub fn has_decimal_comma(text: &str) -> bool {
     text.as_bytes().windows(3).any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']))
 }
 
 /// Whether the values in a text's outer brackets read as well with decimal commas, as in `(1,5, 2)`: some
 /// commas have a space after them, and those that do not stand singly between whole numbers.
+#[doc(hidden)]
 pub fn is_ambiguous_list(text: &str) -> bool {
     let (mut depth, mut tight, mut spaced, mut follows_tight) = (0, false, false, false);
     for (at, sign) in text.char_indices() {

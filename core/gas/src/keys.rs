@@ -144,7 +144,7 @@ pub enum Flux {
     Hllc,
     /// Roe's linearisation, with Harten's entropy fix.
     Roe,
-    /// One wave speed: the most robust, and too diffusive for boundary layers.
+    /// One wave speed: the most robust, and the choice for a strong bow shock; too diffusive for boundary layers.
     Rusanov,
 }
 

@@ -23,21 +23,25 @@ fn in_cell(mut entity: Entity, cell: u32) -> Entity {
 
 impl Numbers {
     /// A cell or face of the whole as one of the excerpt, if that has it.
+    #[doc(hidden)]
     pub fn entity_within(&self, entity: Entity) -> Option<Entity> {
         Some(in_cell(entity, self.cells.binary_search(&entity.cell).ok()? as u32))
     }
 
     /// A cell or face of the excerpt as one of the whole.
+    #[doc(hidden)]
     pub fn whole_entity(&self, entity: Entity) -> Entity {
         in_cell(entity, self.cells[entity.cell as usize])
     }
 
     /// A site of the whole as one of the excerpt, if that has it.
+    #[doc(hidden)]
     pub fn site_within(&self, site: &Site) -> Option<Site> {
         Some(Site { entity: self.entity_within(site.entity)?, ..*site })
     }
 
     /// A site of the excerpt as one of the whole.
+    #[doc(hidden)]
     pub fn whole_site(&self, site: &Site) -> Site {
         Site { entity: self.whole_entity(site.entity), ..*site }
     }
@@ -49,6 +53,7 @@ impl Numbers {
 }
 
 /// The numbers of the points of a lattice with these `counts` that lie at every combination of some steps.
+#[doc(hidden)]
 pub fn lattice_points(counts: [usize; 3], steps: &[Vec<usize>; 3]) -> Vec<u32> {
     let rows = steps[2].iter().flat_map(|k| steps[1].iter().map(move |j| (k * counts[1] + j) * counts[0]));
     rows.flat_map(|row| steps[0].iter().map(move |i| (row + i) as u32)).collect()
@@ -64,6 +69,7 @@ pub fn arc_fractions(line: &[Point]) -> Vec<f64> {
 
 impl Mesh {
     /// For a structured block, the nodes along each axis: 1 for an axis that it lacks.
+    #[doc(hidden)]
     pub fn block_nodes(&self) -> Option<[usize; 3]> {
         let cells = self.block_cells()?;
         Some(std::array::from_fn(|axis| cells[axis] + usize::from(axis < self.dimension())))
@@ -78,6 +84,7 @@ impl Mesh {
     ///
     /// It has every name of the whole, even those of which it has no face. The faces along which it was cut
     /// out are not part of its [`exterior`](Self::exterior).
+    #[doc(hidden)]
     pub fn excerpt(&self, cells: Vec<u32>) -> (Self, Numbers) {
         // One bit for each node of the whole, which may be far larger.
         let mut used = vec![0_u64; self.node_count().div_ceil(64)];
@@ -100,6 +107,7 @@ impl Mesh {
     }
 
     /// The same for the cells of a structured block that lie in these ranges, which are a block again.
+    #[doc(hidden)]
     pub fn block_excerpt(&self, ranges: &[Range<usize>; 3]) -> Option<(Self, Numbers)> {
         let (cells, nodes) = (self.block_cells()?, self.block_nodes()?);
         let steps = |beyond: usize| {

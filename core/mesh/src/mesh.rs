@@ -61,6 +61,7 @@ impl Mesh {
     }
 
     /// The same, with these names for the low and the high side of each axis in turn.
+    #[doc(hidden)]
     pub fn block_with_sides(cells: &[usize], nodes: Vec<Point>, names: &[&str]) -> Self {
         let counts = std::array::from_fn(|axis| cells.get(axis).copied().unwrap_or(1));
         let mut mesh = Self { dimension: cells.len(), nodes, cells: Cells::Block(counts), ..Self::default() };

@@ -23,6 +23,7 @@ impl Part {
     }
 
     /// Its mesh as one for a field of its own: with its curved edges, and the named parts that lie in it.
+    #[doc(hidden)]
     pub fn into_field(self, whole: &Mesh) -> Mesh {
         let Self { mut mesh, place } = self;
         mesh.embedded = whole.embedded || mesh.dimension() < whole.dimension();

@@ -42,6 +42,7 @@ impl Bounds {
 
 /// The point of a mesh that is closest to a given one.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Found {
     /// Where it lies.
     pub site: Site,

@@ -13,6 +13,7 @@ use std::sync::Arc;
 use tenon_case::{Case, Exchange, Measurement};
 use tenon_sdk::Snapshot;
 use tenon_sdk::prelude::*;
+use tenon_sdk::{Answer, Question};
 
 /// The fields in the order in which they run, and the channels between them.
 #[derive(Default)]
@@ -273,6 +274,10 @@ impl Participants for Network {
 
     fn solve(&mut self, field: usize) -> Result<()> {
         aside(|| self.fields[field].solve().and_then(|()| self.book(field, true)))
+    }
+
+    fn answer(&mut self, field: usize, question: &Question) -> Result<Option<Answer>> {
+        aside(|| self.fields[field].with_solver(|solver, _| solver.answer(question)))
     }
 
     fn save(&mut self) -> Result<()> {

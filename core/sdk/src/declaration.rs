@@ -61,13 +61,14 @@ impl Ability {
 #[derive(Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Location {
-    /// It is continuous, with values at the nodes.
-    #[default]
-    Nodes,
     /// It has a value for each cell, and for each boundary face.
     Cells,
     /// It has a value for each boundary face, and is zero inside.
     Faces,
+    /// It is continuous, with values at the nodes. One that only a later release knows of is sampled there too.
+    #[default]
+    #[serde(other)]
+    Nodes,
 }
 
 /// A field of values, or a single number.

@@ -1,6 +1,7 @@
 //! What every built component has, whatever its kind.
 
 use crate::boundary::{decode, encode};
+use crate::kinds::Participants;
 use crate::{Result, State};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -44,6 +45,11 @@ pub trait Extension: Serialize + DeserializeOwned {
     /// Asks a component, which may not offer this interface.
     fn ask(&self, instance: &mut (impl Instance + ?Sized)) -> Result<Option<Self::Reply>> {
         instance.answer(&Question::of(self)?)?.map(|answer| decode(&answer.0)).transpose()
+    }
+
+    /// The same for a coupler, which asks the solver of one of its fields. One that is split offers nothing.
+    fn ask_field(&self, fields: &mut dyn Participants, field: usize) -> Result<Option<Self::Reply>> {
+        fields.answer(field, &Question::of(self)?)?.map(|answer| decode(&answer.0)).transpose()
     }
 }
 

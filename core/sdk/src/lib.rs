@@ -60,7 +60,7 @@ pub use curve::{Curve, Entry};
 pub use declaration::{Ability, Circumstance, Declaration, Location, Quantity};
 pub use host::Host;
 pub use instance::{Answer, Extension, Instance, Question};
-pub use parameter::{Boundaries, Choice, Data, Formula, Space, SpaceTime, Variables, by_group};
+pub use parameter::{Boundaries, Choice, Data, Formula, Space, SpaceTime, Time, Variables, by_group};
 pub use samples::Samples;
 #[doc(hidden)]
 pub use state::Rows;

@@ -13,7 +13,7 @@ pub enum Scaling {
     /// Each by the inverse of its share of the residual, summed over the window's iterations.
     ResidualSum,
     /// All alike, whatever their units.
-    Off,
+    None,
 }
 
 pub struct Weights {
@@ -25,7 +25,7 @@ pub struct Weights {
 
 impl Weights {
     pub fn new(scaling: Scaling, parts: Vec<usize>) -> Self {
-        let parts = if scaling == Scaling::Off { vec![parts.iter().sum()] } else { parts };
+        let parts = if scaling == Scaling::None { vec![parts.iter().sum()] } else { parts };
         Self { weights: vec![1.0; parts.len()], sums: vec![0.0; parts.len()], parts, windows: 0 }
     }
 

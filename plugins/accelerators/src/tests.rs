@@ -59,7 +59,7 @@ fn window(
 fn quasi_newton_solves_an_affine_map_in_two_more_evaluations_than_unknowns_and_then_knows_it() {
     for (n, seed) in (1..9).flat_map(|n| (0..5).map(move |seed| (n, seed))) {
         let matrix = random(n * n, seed);
-        for mut accelerator in [built(ils(1e-9, Scaling::Off), &[n]), built(imvj(1e-6, 200), &[n])] {
+        for mut accelerator in [built(ils(1e-9, Scaling::None), &[n]), built(imvj(1e-6, 200), &[n])] {
             let mut solve =
                 |shift: Vec<f64>| window(&mut *accelerator, &vec![1e-9; n], |x| affine(&matrix, &shift, x));
             assert!(solve(random(n, 100)).unwrap() <= n + 2, "{n} unknowns, seed {seed}");
@@ -127,7 +127,7 @@ fn with_scaling_a_change_of_unit_leaves_the_count_nearly_unchanged() {
     };
     let usual = count(1.0, Scaling::ResidualSum);
     let ([small, large], unscaled) =
-        ([1e-15, 1e15].map(|unit| count(unit, Scaling::ResidualSum)), count(1e15, Scaling::Off));
+        ([1e-15, 1e15].map(|unit| count(unit, Scaling::ResidualSum)), count(1e15, Scaling::None));
     assert!(small.abs_diff(usual) <= 2 && large.abs_diff(usual) <= 2, "{usual}, {small}, {large}");
     assert!(unscaled > usual + 5, "{usual}, {unscaled}");
 }

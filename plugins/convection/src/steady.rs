@@ -88,7 +88,7 @@ fn from_conduction(model: &mut Model) -> Result<Vec<f64>> {
     staged.map(|()| x).map_err(|stalled| explain(&model.problem, stalled, rayleigh))
 }
 
-fn explain(problem: &Problem, Stalled { reached, cause }: Stalled, rayleigh: f64) -> Error {
+fn explain(problem: &Problem, Stalled { reached, cause, .. }: Stalled, rayleigh: f64) -> Error {
     if cause.fault == Fault::Input {
         return cause;
     }

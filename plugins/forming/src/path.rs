@@ -40,8 +40,8 @@ pub fn flow([x, y]: [f64; 2]) -> (f64, [f64; 2]) {
 impl Process for FormingPath {
     const COLUMNS: Columns = &[
         ["stage", "", "the number of stages that lie behind"],
-        ["strain_x", "", "the logarithmic strain along x"],
-        ["strain_y", "", "that along y"],
+        ["strain_xx", "", "the logarithmic strain along x"],
+        ["strain_yy", "", "that along y"],
         ["thinning", "", "the part of the thickness that is lost"],
     ];
     const STRAINS: Option<[usize; 2]> = Some([1, 2]);

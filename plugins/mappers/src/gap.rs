@@ -55,7 +55,7 @@ impl<'a> Searched<'a> {
             found.ok_or_else(|| Error::input(format!("the {}'s place is empty", self.roles[0])))?.concat();
         let whole = Bounds::around(&self.mesh.nodes).diagonal();
         let too_far = |&index: &usize| {
-            let Found { site, gap } = found[index];
+            let Found { site, gap, .. } = found[index];
             let rounding = 1e-12 * points[index].iter().map(|x| x.abs()).sum::<f64>();
             let cell = || {
                 self.mesh.geometry(site.entity).diameter().max(other.geometry(sites[index].entity).diameter())

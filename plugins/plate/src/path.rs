@@ -143,9 +143,9 @@ impl Path {
                 .step(&mut loading, 1.0)
                 .and_then(|passed| loading.structure.accept(&arc.solution).map(|()| passed));
             match passed {
-                Ok(Passed::Nothing) => {}
                 Ok(Passed::Limit) => path.limits.push(arc.factor),
                 Ok(Passed::Bifurcation) => crossed = true,
+                Ok(_) => {}
                 Err(cause) => {
                     let error =
                         Error::failure(format!("the path was lost {place}: {cause}")).in_key("analysis");

@@ -1,4 +1,5 @@
 mod broken;
+mod curious;
 mod faulty;
 mod halfway;
 mod mass;
@@ -15,6 +16,7 @@ use broken::{
 };
 
 tenon_sdk::export!(
+    curious::Curious,
     faulty::Faulty,
     halfway::Halfway,
     mass::Mass,

@@ -127,13 +127,23 @@ fn describe(schema: Schema, depth: usize, text: &mut String) {
         }
         Form::Choice(variants) => {
             for Variant { name, about, contents } in variants {
-                let brackets = if contents.is_some() { "(...)" } else { "" };
+                let brackets =
+                    contents.map(|contents| format!("({})", arguments(contents))).unwrap_or_default();
                 *text += &format!("{indent}- {name}{brackets}  {}\n", about.replace('\n', " "));
                 contents.into_iter().for_each(|contents| describe(contents, depth + 1, text));
             }
         }
         Form::List(inner) | Form::Map { values: inner, .. } => describe(inner, depth, text),
         _ => {}
+    }
+}
+
+/// What goes between the brackets of a choice, unless it is keys, which are listed below.
+fn arguments(contents: Schema) -> String {
+    match contents.form() {
+        Form::Struct(_) => "...".into(),
+        Form::Tuple(items) => items.into_iter().map(kind_of).collect::<Vec<_>>().join("; "),
+        _ => kind_of(contents),
     }
 }
 
@@ -146,7 +156,7 @@ fn kind_of(schema: Schema) -> String {
         Form::Data => "path of a CSV file, or rows of numbers".into(),
         Form::Names => "name or list of names".into(),
         Form::Component(kind) => kind.into(),
-        Form::List(items) if matches!(items.form(), Form::List(_)) => "list of lists".into(),
+
         Form::List(items) => format!("[{}, ...]", kind_of(items)),
         Form::Tuple(items) => format!("{} values", items.len()),
         Form::Map { boundaries, .. } => {

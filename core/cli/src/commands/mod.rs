@@ -1,5 +1,6 @@
 //! One file for each command, and what they share.
 
+mod completions;
 mod explain;
 mod follow;
 mod mesh;
@@ -11,6 +12,7 @@ mod slurm;
 mod study;
 mod verify;
 
+pub use completions::completions;
 pub use explain::explain;
 pub use follow::follow;
 pub use mesh::mesh;

@@ -18,6 +18,7 @@ pub use structured::{block, clustered, graded, triangulate};
 const MOST_CELLS: f64 = 5e7;
 
 /// Refuses a mesh of more cells than can be held.
+#[doc(hidden)]
 pub fn check_size(cells: f64) -> tenon_abi::Result<()> {
     if cells <= MOST_CELLS {
         return Ok(());

@@ -40,7 +40,7 @@ fn turn(a: Point, b: Point, c: Point) -> f64 {
 }
 
 /// Where lines cross the height `y`.
-pub fn crossings(lines: impl Iterator<Item = [Point; 2]>, y: f64) -> impl Iterator<Item = f64> {
+pub(crate) fn crossings(lines: impl Iterator<Item = [Point; 2]>, y: f64) -> impl Iterator<Item = f64> {
     let spanning = lines.filter(move |[a, b]| (a[1] > y) != (b[1] > y));
     spanning.map(move |[a, b]| blend(a, b, (y - a[1]) / (b[1] - a[1]))[0])
 }

@@ -73,6 +73,7 @@ impl Loop {
     }
 
     /// Moves the nodes of a boundary onto it, and returns the middles of those edges on it.
+    #[doc(hidden)]
     pub fn attract(&self, mesh: &mut Mesh, boundary: &str) -> Vec<([usize; 2], Point)> {
         let count = self.0.len();
         let chords = (0..count).map(|i| (Shape::Line, Corners::from_iter([i, (i + 1) % count])));

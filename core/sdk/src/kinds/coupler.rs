@@ -2,7 +2,7 @@
 
 use super::lacking;
 use crate::boundary::{Exported, Imported, catch, kind, to_reply, unwrap_reply};
-use crate::{Instance, Result, Samples};
+use crate::{Answer, Instance, Question, Result, Samples};
 use abi_stable::sabi_trait::TD_Opaque;
 use abi_stable::std_types::{ROption, RStr};
 use serde::{Deserialize, Serialize};
@@ -72,6 +72,10 @@ pub trait Participants {
     fn save(&mut self) -> Result<()>;
     /// Rolls every field back to the last `save`.
     fn restore(&mut self) -> Result<()>;
+    /// Puts a question to a field's solver, for [`Extension::ask_field`](crate::Extension::ask_field).
+    fn answer(&mut self, _field: usize, _question: &Question) -> Result<Option<Answer>> {
+        Ok(None)
+    }
 }
 
 /// Drives any number of fields through a time window, or to a steady state.
@@ -163,6 +167,16 @@ impl tables::Participants for Lent<'_> {
     fn solve(&mut self, field: usize) -> Reply<()> {
         to_reply(catch(|| self.0.solve(field)))
     }
+    fn ask(
+        &mut self,
+        field: usize,
+        name: RStr<'_>,
+        revision: u32,
+        request: Message,
+    ) -> Reply<ROption<Message>> {
+        let question = Question { name: name.into(), revision, request };
+        to_reply(catch(|| Ok(self.0.answer(field, &question)?.map(|answer| answer.0).into())))
+    }
     fn save(&mut self) -> Reply<()> {
         to_reply(catch(|| self.0.save()))
     }
@@ -191,5 +205,10 @@ impl Participants for Borrowed<'_> {
     }
     fn restore(&mut self) -> Result<()> {
         unwrap_reply(self.0.restore())
+    }
+    fn answer(&mut self, field: usize, question: &Question) -> Result<Option<Answer>> {
+        let reply =
+            self.0.ask(field, question.name.as_str().into(), question.revision, question.request.clone());
+        Ok(unwrap_reply(reply)?.into_option().map(Answer))
     }
 }

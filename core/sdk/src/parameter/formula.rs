@@ -31,6 +31,14 @@ impl Variables for SpaceTime {
     const NAMES: &[&str] = &["x", "y", "z", "t"];
 }
 
+/// `t` alone.
+#[derive(Clone, Copy, Debug)]
+pub struct Time;
+
+impl Variables for Time {
+    const NAMES: &[&str] = &["t"];
+}
+
 #[derive(Serialize, Deserialize, Clone, Debug)]
 #[serde(untagged)]
 enum Written {

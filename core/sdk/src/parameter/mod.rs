@@ -9,5 +9,5 @@ mod groups;
 pub use boundaries::Boundaries;
 pub use choice::{Choice, Chosen};
 pub use data::Data;
-pub use formula::{Formula, Space, SpaceTime, Variables};
+pub use formula::{Formula, Space, SpaceTime, Time, Variables};
 pub use groups::by_group;

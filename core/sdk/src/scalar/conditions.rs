@@ -6,6 +6,7 @@ use crate::prelude::*;
 use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub enum Role {
     /// Values at the nodes of faces.
     Holds,
@@ -26,6 +27,7 @@ struct Condition {
 
 /// The conditions at one time, on one face or cell after another.
 #[derive(Default)]
+#[non_exhaustive]
 pub struct Applied {
     /// A node, and its value.
     pub held: Vec<(usize, f64)>,

@@ -12,6 +12,7 @@ pub struct Algebra {
     pub solver: Option<Box<dyn LinearSolver>>,
 }
 
+#[non_exhaustive]
 pub struct Step<'a, E> {
     pub equation: &'a E,
     pub space: &'a FunctionSpace,

@@ -71,6 +71,7 @@ impl Snapshot {
     }
 
     /// Saves what another case could start from. See [`State::handing_over`].
+    #[doc(hidden)]
     pub fn handed_over(instance: &mut (impl Instance + ?Sized)) -> Result<Self> {
         Ok(State::new(Visit::HandOver, Self::default()).visit(instance)?.snapshot)
     }

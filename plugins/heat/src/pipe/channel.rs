@@ -4,6 +4,7 @@ use super::closure::{Closure, Wall};
 use super::path::{Segment, segments};
 use std::f64::consts::PI;
 use tenon_continuum::{Rule, Space, Style};
+use tenon_sdk::Time;
 use tenon_sdk::Variables;
 use tenon_sdk::formula::{Column, short, significant};
 use tenon_sdk::prelude::*;
@@ -16,13 +17,6 @@ pub struct Bulk;
 
 impl Variables for Bulk {
     const NAMES: &[&str] = &["temperature"];
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Time;
-
-impl Variables for Time {
-    const NAMES: &[&str] = &["t"];
 }
 
 /// The coolant in a channel, whose mesh is the wall: `Part("field/boundary")` of a `Heat` field.
@@ -82,7 +76,7 @@ const QUANTITIES: [[&str; 3]; 6] = [
     ["wall_temperature", "K", "the mean over a segment"],
     ["transfer_coefficient", "W/(m² K)", "between those two"],
     ["heat_input", "W/m²", "into the coolant"],
-    ["pressure_loss", "Pa", "by friction, from the inlet on"],
+    ["pressure_drop", "Pa", "by friction, from the inlet on"],
     ["reynolds", "", "on the diameter and the bulk velocity"],
 ];
 
@@ -123,7 +117,7 @@ impl Component for CoolantChannel {
             .curve("along", &columns, "the middle of each segment")
             .chart("distance", &["wall_temperature", "bulk_temperature"])
             .chart("distance", &["heat_input"])
-            .chart("distance", &["pressure_loss"])
+            .chart("distance", &["pressure_drop"])
             .able(&[Ability::Steady, Ability::Transient, Ability::Restore, Ability::Embedded])
     }
 

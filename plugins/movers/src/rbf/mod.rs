@@ -17,7 +17,7 @@ use tenon_sdk::prelude::*;
 pub struct Rbf {
     /// The function of the distance from a centre.
     #[key(default = Basis::ThinPlate)]
-    pub basis: Basis,
+    pub kernel: Basis,
     /// How far `Wendland` reaches: at least 4 times the greatest displacement. By default it is half
     /// the diagonal of the box around the mesh.
     #[key(unit = "m", above = 0)]
@@ -67,13 +67,13 @@ impl Component for Rbf {
     }
 
     fn build(mut self, setup: MoverSetup, host: &Host) -> Result<Box<dyn Mover>> {
-        if self.basis == Basis::ThinPlate && (!self.polynomial || self.radius.is_some()) {
+        if self.kernel == Basis::ThinPlate && (!self.polynomial || self.radius.is_some()) {
             let (key, message) = match self.polynomial {
                 true => ("radius", "`ThinPlate` has no radius"),
                 false => ("polynomial", "`ThinPlate` needs the polynomial"),
             };
             return Err(Error::input(message)
-                .help("leave this key out, or add `basis: Wendland`")
+                .help("leave this key out, or add `kernel: Wendland`")
                 .in_key(key));
         }
         self.radius.get_or_insert_with(|| 0.5 * Bounds::around(&setup.mesh.nodes).diagonal());

@@ -47,7 +47,7 @@ impl Spread {
         let scaled = |chosen: &[usize]| -> Vec<Point> {
             chosen.iter().map(|&node| scale(1.0 / radius, subtract(nodes[node], origin))).collect()
         };
-        let mut fit = Fit::new(rbf.basis, rbf.polynomial, scaled(&known));
+        let mut fit = Fit::new(rbf.kernel, rbf.polynomial, scaled(&known));
         let greedy = (known.len() > rbf.centres).then_some((rbf.centres, rbf.tolerance));
         if greedy.is_none() {
             // In the order of reversed bits each centre lies far from the earlier ones, which keeps pivots large.
@@ -70,7 +70,7 @@ impl Spread {
             Batch { nodes: nodes.to_vec(), points, values: Vec::new(), nearest, moved: Default::default() }
         };
         let (batches, kept) = (targets.chunks(BATCH).map(batch).collect(), MOST_KEPT / targets.len().max(1));
-        Self { basis: rbf.basis, radius, known, fit, greedy, batches, kept, host: host.clone() }
+        Self { basis: rbf.kernel, radius, known, fit, greedy, batches, kept, host: host.clone() }
     }
 
     pub fn apply(&mut self, displacement: &mut [Point]) {

@@ -15,7 +15,7 @@ const MOVERS: [&str; 9] = [
     r#"Spring "torsional": true"#,
     r#"Spring "ball_vertex": true"#,
     "Rbf",
-    r#"Rbf "basis": "Wendland""#,
+    r#"Rbf "kernel": "Wendland""#,
     r#"Rbf "centres": 15"#,
 ];
 const INCREMENTAL: &str = r#"Spring "ball_vertex": true, "increments": true"#;

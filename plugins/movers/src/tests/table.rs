@@ -81,7 +81,7 @@ fn movers_of_blocks_match_the_table() {
 #[test]
 fn radial_basis_functions_match_the_table() {
     let wendland = |radius| {
-        format!(r#"Rbf "basis": "Wendland", "radius": {radius}, "polynomial": false, "rescue": false"#)
+        format!(r#"Rbf "kernel": "Wendland", "radius": {radius}, "polynomial": false, "rescue": false"#)
     };
     assert_row([&wendland(4), &wendland(4), &wendland(1)], [114.0, 1.75, 0.46], [0.912, 0.792, 0.954]);
     assert_row([r#"Rbf "rescue": false"#; 3], [124.0, 3.9, 0.46], [0.948, 0.954, 0.954]);

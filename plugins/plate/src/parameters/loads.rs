@@ -1,15 +1,7 @@
 //! Loads that take more than one number.
 
-use tenon_sdk::Variables;
+use tenon_sdk::Time;
 use tenon_sdk::prelude::*;
-
-/// `t` alone.
-#[derive(Clone, Copy, Debug)]
-pub struct Time;
-
-impl Variables for Time {
-    const NAMES: &[&str] = &["t"];
-}
 
 /// A force at a point.
 #[parameters]

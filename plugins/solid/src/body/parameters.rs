@@ -40,12 +40,13 @@ pub struct Solid {
     /// The equal steps in which the loads are first applied, unless the materials are linear. One that fails is halved.
     #[key(default = 10, least = 1, most = 100000)]
     pub steps: usize,
-    /// For a body that moves: a force against the velocity, over the momentum.
-    #[key(default, unit = "1/s", least = 0)]
-    pub damping: f64,
-    /// For a body that moves: from 0 for the trapezoidal rule, which keeps energy, to 1 for backward Euler.
-    #[key(default, least = 0, most = 1)]
-    pub dissipation: f64,
+    /// For a body that moves: Rayleigh's viscous damping.
+    #[key(default)]
+    pub damping: Damping,
+    /// What a step leaves of a vibration that is far too fast for it: 1 is the trapezoidal rule, which keeps energy,
+    /// and 0 backward Euler.
+    #[key(default = 1.0, least = 0, most = 1)]
+    pub spectral_radius: f64,
     /// For a body that moves: whether it starts in balance with the loads of t = 0.
     #[key(default)]
     pub preload: bool,
@@ -227,4 +228,13 @@ impl Solid {
         };
         self.reference_temperature.map(drop).ok_or_else(error)
     }
+}
+
+/// A mode of angular frequency ω has the damping ratio `mass` / 2ω.
+#[parameters]
+#[derive(Copy, Default)]
+pub struct Damping {
+    /// The factor on the mass.
+    #[key(default, unit = "1/s", least = 0)]
+    pub mass: f64,
 }

@@ -73,14 +73,14 @@ impl Problem {
             Applied { forces: rate(0), held: rate(1), temperatures: rate(2) }
         };
         let (mut forces, mut drift) = (after.forces.clone(), last.displacements.clone());
-        let (theta, mut inertia) = (if moves { 0.5 * (1.0 + self.keys.dissipation) } else { 1.0 }, 0.0);
+        let (theta, mut inertia) = (if moves { 1.0 / (1.0 + self.keys.spectral_radius) } else { 1.0 }, 0.0);
         if moves {
             // M (v₁ − v₀) / h + c M Δx / h + θ f₁ + (1 − θ) f₀ is the mean load, and Δx / h = θ v₁ + (1 − θ) v₀.
             let parts = forces.iter_mut().zip(&before.forces).zip(&last.forces);
             parts.for_each(|((force, earlier), held)| {
                 *force = (0.5 * (*force + earlier) - (1.0 - theta) * held) / theta
             });
-            let slowing = 1.0 + theta * length * self.keys.damping;
+            let slowing = 1.0 + theta * length * self.keys.damping.mass;
             add_scaled(&mut drift, length / slowing, &last.velocities);
             // Windows of one length differ in their last digits, which must not cost a factorisation.
             inertia =
