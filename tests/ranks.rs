@@ -132,3 +132,19 @@ fn a_run_starts_from_one_on_another_number_of_ranks() {
     });
     assert_same(&split, &alone, 0.0, "");
 }
+
+#[test]
+fn the_commands_of_the_manual_succeed() {
+    let page = std::fs::read_to_string(project().join("docs/cluster.md")).unwrap();
+    let folder = crate::manual::commands::folder_for(&page);
+    let lines = crate::manual::blocks(&page, "sh").into_iter().flat_map(str::lines);
+    // `.ci/check-mpi` builds the plugin, and the scripts for Slurm have a test of their own.
+    for line in lines.filter(|line| line.contains(".ron")) {
+        match Vec::from_iter(line.split(' '))[..] {
+            ["mpirun", "-n", ranks, "tenon", ref rest @ ..] => launch(&folder, ranks.parse().unwrap(), rest),
+            ref words => folder.tenon(&words[1..]),
+        }
+        .ends(0, &[]);
+    }
+    assert!(folder.path("out/study-stiffness/slurm/submit.sh").exists());
+}
