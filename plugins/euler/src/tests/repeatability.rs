@@ -10,9 +10,11 @@ const LIMITERS: [Limiter; 5] =
 
 #[test]
 fn neither_vector_width_nor_threads_change_a_bit() {
-    let mut instructions = vec![Arch::new()];
-    #[cfg(target_arch = "x86_64")]
-    instructions.extend(pulp::x86::V3::try_new().map(Arch::V3));
+    let instructions = [
+        Arch::new(),
+        #[cfg(target_arch = "x86_64")]
+        pulp::x86::V3::try_new().map_or(Arch::Scalar, Arch::V3),
+    ];
     let sizes = [
         &[1, 1][..],
         &[2, 3],

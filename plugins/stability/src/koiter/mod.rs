@@ -2,11 +2,12 @@
 //!
 //! With u = u₀ + x f₁ + y f₂ + ... and λ = P / P_c − 1, the energy is V = A x⁴ + B x²y² + C y⁴ − λ (x² + y²).
 
+mod analysis;
 mod critical;
 mod model;
 mod quartic;
 mod reduction;
-mod report;
+mod solver;
 mod tracing;
 
 use model::Coordinates;
