@@ -84,13 +84,18 @@ impl Line {
 }
 
 fn separator<'a>(lines: impl Iterator<Item = &'a str> + Clone) -> u8 {
-    let merit = |cells: Vec<String>| {
+    let merit = |line: &str, separator: u8| {
+        let cells = cells(line, separator);
         let numbers = cells.iter().filter(|cell| number(cell).is_some()).count();
         let is_clean = numbers == cells.iter().filter(|cell| !cell.is_empty()).count();
-        if cells.len() < 2 || numbers == 0 { 0 } else { 1 + 2 * usize::from(is_clean) }
+        if !line.trim().contains(char::from(separator)) || numbers == 0 {
+            0
+        } else {
+            1 + 2 * usize::from(is_clean)
+        }
     };
     let total =
-        |&separator: &u8| lines.clone().take(SAMPLE).map(|line| merit(cells(line, separator))).sum::<usize>();
+        |&separator: &u8| lines.clone().take(SAMPLE).map(|line| merit(line, separator)).sum::<usize>();
     SEPARATORS.into_iter().rev().max_by_key(total).unwrap_or_default()
 }
 
@@ -210,6 +215,12 @@ mod tests {
         assert_eq!(data.headings, ["t", "s1", "s2"]);
         let data = read("Batch A, annealed\n0,1.5,2\n1,2.5,3\n".into()).unwrap();
         assert!(data.headings.is_empty() && data.rows == [[0.0, 1.5, 2.0], [1.0, 2.5, 3.0]]);
+    }
+
+    #[test]
+    fn a_last_column_that_is_blank_is_no_decimal_comma() {
+        let data = read("minor,major\n-0.2,\n0.1,\n".into()).unwrap();
+        assert!(data.headings == ["minor"] && data.rows == [[-0.2], [0.1]]);
     }
 
     #[test]

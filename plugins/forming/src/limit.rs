@@ -50,7 +50,10 @@ fn measured(data: &Data, measure: Measure) -> Result<Vec<[f64; 2]>> {
         None if data.rows[0].len() == 2 => [0, 1],
         None => {
             return Err(data
-                .error(None, "the curve needs two columns")
+                .error(
+                    None,
+                    format!("the curve needs two columns of numbers, and this has {}", data.rows[0].len()),
+                )
                 .help("give the minor and the major strain, or head them so"));
         }
     };

@@ -26,7 +26,9 @@ impl Instance for Scheme {}
 impl Coupler for Scheme {
     fn solve(&mut self, fields: &mut dyn Participants) -> Result<()> {
         for field in 0..self.0 {
-            self.1 += Unknowns.ask_field(fields, field)?.map_or(0, |statics| statics.pattern.column_starts.len() - 1);
+            self.1 += Unknowns
+                .ask_field(fields, field)?
+                .map_or(0, |statics| statics.pattern.column_starts.len() - 1);
             fields.solve(field)?;
         }
         Ok(())
