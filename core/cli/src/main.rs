@@ -33,7 +33,7 @@ fn main() -> ExitCode {
     let console = Arc::new(Console::new(json, quiet));
     match launch {
         Some(launch) if launch.rank > 0 && command.uses_ranks() => {
-            match guarded(|| commands::follow(launch, &plugins)) {
+            match guarded(|| commands::follow(launch, &plugins, &console)) {
                 Ok(()) => ExitCode::SUCCESS,
                 Err(error) => console.finish(Err(error)),
             }

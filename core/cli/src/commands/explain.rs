@@ -156,7 +156,6 @@ fn kind_of(schema: Schema) -> String {
         Form::Data => "path of a CSV file, or rows of numbers".into(),
         Form::Names => "name or list of names".into(),
         Form::Component(kind) => kind.into(),
-
         Form::List(items) => format!("[{}, ...]", kind_of(items)),
         Form::Tuple(items) => format!("{} values", items.len()),
         Form::Map { boundaries, .. } => {

@@ -51,12 +51,21 @@ pub struct Session {
 impl Session {
     /// A command about cases loads plugins `lazily`. One about plugins makes sure of them all.
     pub fn open(folders: &[PathBuf], console: &Arc<Console>, lazily: bool) -> Result<Self, Diagnostic> {
+        Self::open_warning(folders, console, lazily, |warning| console.diagnostic(warning))
+    }
+
+    fn open_warning(
+        folders: &[PathBuf],
+        console: &Arc<Console>,
+        lazily: bool,
+        warn: impl Fn(&Diagnostic),
+    ) -> Result<Self, Diagnostic> {
         let (registry, unpacked) = crate::plugins::load(folders, lazily)?;
         for problem in registry.problems() {
             if problem.severity > Severity::Warning {
                 return Err(problem);
             }
-            console.diagnostic(&problem);
+            warn(&problem);
         }
         Ok(Self {
             team: None,
